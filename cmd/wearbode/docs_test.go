@@ -26,14 +26,10 @@ func docPages(t *testing.T) map[string]string {
 
 // Each page's sh blocks run in order, in a folder that holds a copy of the examples.
 func TestCommandsInTheDocsRun(t *testing.T) {
-	examples := os.DirFS(testenv.Root("examples"))
 	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```")
 	for path, text := range docPages(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			t.Chdir(t.TempDir())
-			if err := os.CopyFS("examples", examples); err != nil {
-				t.Fatal(err)
-			}
+			inExamplesFolder(t)
 			for _, block := range blocks.FindAllStringSubmatch(text, -1) {
 				for shown := range strings.Lines(strings.ReplaceAll(block[1], "\\\n", " ")) {
 					runShown(t, shown)
@@ -43,7 +39,16 @@ func TestCommandsInTheDocsRun(t *testing.T) {
 	}
 }
 
-// runShown runs a line if it calls wearbode. It knows the shell's quotes, comments and > only.
+// inExamplesFolder moves the test to a new folder that holds a copy of the examples.
+func inExamplesFolder(t *testing.T) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	if err := os.CopyFS("examples", os.DirFS(testenv.Root("examples"))); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// runShown runs a line if it calls wearbode. It knows the shell's quotes, comments, > and "|| true" only.
 func runShown(t *testing.T, shown string) {
 	t.Helper()
 	call, found := strings.CutPrefix(strings.Replace(shown, "go run ./cmd/wearbode", "wearbode", 1), "wearbode ")
@@ -51,14 +56,15 @@ func runShown(t *testing.T, shown string) {
 		return
 	}
 	call, _, _ = strings.Cut(call, " #")
+	call, _, mayFail := strings.Cut(call, " || true")
 	call, target, redirected := strings.Cut(call, " > ")
 	args := regexp.MustCompile(`"[^"]*"|'[^']*'|\S+`).FindAllString(call, -1)
 	for k := range args {
 		args[k] = strings.Trim(args[k], `"'`)
 	}
 	status, stdout, stderr := invoke(t, args...)
-	if status != exitDone {
-		t.Errorf("%sexits with %d: %s", shown, status, stderr)
+	if status != exitDone && !mayFail {
+		t.Errorf("%s exits with %d: %s", strings.TrimSpace(shown), status, stderr)
 	}
 	if redirected {
 		if err := os.WriteFile(strings.TrimSpace(target), []byte(stdout), 0o600); err != nil {

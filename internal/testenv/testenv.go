@@ -3,10 +3,12 @@
 package testenv
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -38,6 +40,29 @@ func Tool(t testing.TB, names ...string) string {
 	}
 	Missing(t, strings.Join(names, " or "))
 	return ""
+}
+
+// Go runs the go command in the root of the repository, and returns what it printed.
+func Go(t testing.TB, args ...string) string {
+	t.Helper()
+	// The cache of test results knows only what the test itself has read, so list the source folders.
+	err := filepath.WalkDir(Root(), func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.Name() == ".git" && entry.IsDir() {
+			return fs.SkipDir
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var messages strings.Builder
+	command := exec.Command(Tool(t, "go"), slices.Insert(args, 1, "-buildvcs=false")...)
+	command.Dir, command.Stderr = Root(), &messages
+	printed, err := command.Output()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", command, err, &messages)
+	}
+	return string(printed)
 }
 
 // Octave returns the path of a GNU Octave that has the control package.
