@@ -37,13 +37,16 @@ func (f Figure) Write(w io.Writer, path string) error {
 		return err
 	}
 	l := f.layout(Wide)
-	var canvas vg.CanvasWriterTo
-	if ext == ".png" {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(l.width, l.height), vgimg.UseDPI(120))}
-	} else {
-		canvas = outlined{vgpdf.New(l.width, l.height)}
-	}
+	canvas := newCanvas(ext, l.width, l.height)
 	l.draw(canvas)
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// newCanvas returns a canvas for the extension .png or .pdf.
+func newCanvas(extension string, width, height vg.Length) vg.CanvasWriterTo {
+	if extension == ".png" {
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(120))}
+	}
+	return outlined{vgpdf.New(width, height)}
 }

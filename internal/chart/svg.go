@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
+const svgOpening = `<svg font-family="Liberation Sans,Arial,Helvetica,sans-serif" stroke-linejoin="round" `
+
 // SVG returns the figure as an svg element of the given width in points, which
 // can stand alone or inside HTML.
 func (f Figure) SVG(width float64) string {
@@ -24,7 +26,7 @@ func (f Figure) SVG(width float64) string {
 	const ourFont = `style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`
 	_, body, _ := strings.Cut(strings.ReplaceAll(raw.String(), ourFont, `style="`), "<svg ")
 	parts := strings.Split(body, "<text ")
-	svg.WriteString(`<svg font-family="Liberation Sans,Arial,Helvetica,sans-serif" stroke-linejoin="round" ` + parts[0])
+	svg.WriteString(svgOpening + parts[0])
 	for i, part := range parts[1:] {
 		fmt.Fprintf(&svg, `<text textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s`, canvas.widths[i], part)
 	}

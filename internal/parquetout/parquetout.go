@@ -2,6 +2,9 @@
 package parquetout
 
 import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -9,10 +12,14 @@ import (
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
 )
 
 // groupValues bounds a row group, which is held in memory, to 4 MiB.
 const groupValues = 1 << 19
+
+// schemaName marks a file as one of this package.
+const schemaName = "wearbode"
 
 // Writer writes rows of required DOUBLE columns, compressed with Snappy.
 type Writer struct {
@@ -34,7 +41,7 @@ func New(w io.Writer, names ...string) (*Writer, error) {
 		group.Group[name] = leaf
 		group.fields = append(group.fields, field{leaf, name})
 	}
-	file := parquet.NewGenericWriter[any](w, parquet.NewSchema("wearbode", group),
+	file := parquet.NewGenericWriter[any](w, parquet.NewSchema(schemaName, group),
 		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(int64(max(1, groupValues/len(names)))))
 	return &Writer{file: file, rows: [1]parquet.Row{make(parquet.Row, len(names))}}, nil
 }
@@ -54,6 +61,32 @@ func (w *Writer) WriteRow(values ...float64) error {
 
 // Close writes the footer. It does not close the underlying writer.
 func (w *Writer) Close() error { return w.file.Close() }
+
+// Columns returns the columns of a file that a Writer wrote, and nil for any other content.
+func Columns(content *io.SectionReader) (names []string) {
+	var end [8]byte // the length of the footer, and the format's mark
+	if _, err := content.ReadAt(end[:], content.Size()-8); err != nil || string(end[4:]) != "PAR1" {
+		return nil
+	}
+	size := int64(binary.LittleEndian.Uint32(end[:]))
+	footer := bufio.NewReader(io.NewSectionReader(content, content.Size()-8-size, size))
+	// The decoder allocates whatever length a file states, so it gets only a footer that starts with our name.
+	if start, _ := footer.Peek(16); size > content.Size()-8 || !bytes.Contains(start, []byte(schemaName)) {
+		return nil
+	}
+	var metadata struct {
+		Schema []struct {
+			Name string `thrift:"4"`
+		} `thrift:"2"`
+	}
+	if thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(footer)).Decode(&metadata) != nil || len(metadata.Schema) == 0 {
+		return nil
+	}
+	for _, column := range metadata.Schema[1:] { // behind the root
+		names = append(names, column.Name)
+	}
+	return names
+}
 
 // orderedGroup keeps its fields in the order given; parquet.Group sorts them.
 type orderedGroup struct {
