@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,7 +57,7 @@ func (c *calibrator) run(j *job, operands []string) error {
 	if err := cmp.Or(err, c.chooseLaw(j), j.checkProfileFlags(c.table)); err != nil {
 		return err
 	}
-	if err := cmp.Or(j.files.Protect(path), keepStudy(c.out), j.files.Reserve(c.out), j.reservePlots(c.plot)); err != nil {
+	if err := cmp.Or(j.files.Protect(path), j.files.Reserve(fittedLaw, c.out), j.reservePlot(calibrationPlot, c.plot)); err != nil {
 		return err
 	}
 	table, err := profile.ReadTable(j.ctx, path, *c.table)
@@ -138,15 +136,4 @@ func pairs(flag string, given []string) (map[string]string, error) {
 		values[strings.TrimSpace(key)] = strings.TrimSpace(value)
 	}
 	return values, nil
-}
-
-// keepStudy refuses to put a lone [law] section in the place of a whole study.
-func keepStudy(path string) error {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() < 1<<20 {
-		text, _ := os.ReadFile(path) // what cannot be read is no study that the user works with
-		if regexp.MustCompile(`\[\s*(converter|switch|diode|cooling|loop|life|ageing|bench)\s*\]`).Match(text) {
-			return fmt.Errorf("%s is a study, and --out would leave only its [law]; choose another name, and paste that section in", path)
-		}
-	}
-	return nil
 }

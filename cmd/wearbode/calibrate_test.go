@@ -78,7 +78,7 @@ func TestCalibrateRefusals(t *testing.T) {
 		wantFailure(t, exitFailed, []string{"calibrate", tempFile(t, "tests.csv", table)}, word)
 	}
 	tests := testenv.Root("examples", "power-cycling.csv")
-	wantFailure(t, exitFailed, []string{"calibrate", tests, "--out", tempFile(t, "s.toml", resistorStudy)}, "is a study")
+	wantFailure(t, exitFailed, []string{"calibrate", tests, "--out", tempFile(t, "s.toml", resistorStudy)}, "is not a fitted law")
 	wantFailure(t, exitUsage, []string{"calibrate", tests, "--law", "skim36"}, "skim63")
 	wantFailure(t, exitUsage, []string{"calibrate", tests, "--set", "beta1"}, "KEY=VALUE")
 	wantFailure(t, exitUsage, []string{"calibrate", tests, "--columns", "swng=1"}, `"swing"`)

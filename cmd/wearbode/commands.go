@@ -9,7 +9,7 @@ type command struct {
 	summary  string // one line, for the list of commands
 	details  string // for the command's help; may be empty
 	examples []string
-	// define declares the command's flags, beside --json and --help, and returns its action.
+	// define declares the command's flags, beside --force, --json and --help, and returns its action.
 	define func(*pflag.FlagSet) action
 }
 

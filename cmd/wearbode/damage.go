@@ -84,6 +84,10 @@ func (r *damageResult) write(text *strings.Builder) {
 	}
 }
 
+func damageColumns() []string {
+	return []string{"device", "method", "damage", "damage_per_s", "life_years", "trust"}
+}
+
 func (r *damageResult) cells() []any {
 	return []any{r.Device, string(r.Method), r.Damage, r.PerSecond, r.LifeYears, string(r.Trust)}
 }
@@ -108,11 +112,11 @@ func (c *damager) run(j *job, profiles []string) (err error) {
 		return err
 	}
 	s, err := c.in.load(j, profiles...)
-	if err := cmp.Or(err, j.reserveTables(c.estimate.save)); err != nil {
+	if err := cmp.Or(err, j.reserveTable(tjSpectrum, c.estimate.save)); err != nil {
 		return err
 	}
 	return c.fleet.runAny(j, profiles, "estimating", fleetWork{
-		columns: []string{"device", "method", "damage", "damage_per_s", "life_years", "trust"},
+		columns: damageColumns(),
 		heading: "            Life     Damage  Device  Trust     ",
 		each:    func(path string, bar *progress.Bar) (member, error) { return c.ofProfile(j, s, path, bar) },
 	})
@@ -137,7 +141,7 @@ func (c *damager) ofProfile(j *job, s *study.Study, path string, bar *progress.B
 
 func (c *damager) runSpectrum(j *job) error {
 	system, load, said, err := c.spectrum.load(j, c.in)
-	if err := cmp.Or(err, j.reserveTables(c.estimate.save)); err != nil {
+	if err := cmp.Or(err, j.reserveTable(tjSpectrum, c.estimate.save)); err != nil {
 		return err
 	}
 	found, err := validate.EstimateSpectrum(j.ctx, system, load, c.options)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -78,10 +79,7 @@ func (c *designer) check(j *job, profiles []string) error {
 	if err := j.refuse("to a profile, which has its own", "mean"); err != nil && len(profiles) > 0 {
 		return err
 	}
-	if err := c.exports.reserve(j); err != nil {
-		return err
-	}
-	return j.files.Reserve(c.report)
+	return cmp.Or(c.in.protect(j, profiles...), j.files.Protect(c.psd.path), c.exports.reserve(j), j.files.Reserve(designReport, c.report))
 }
 
 func (c *designer) run(j *job, profiles []string) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -40,7 +41,7 @@ func (e *designExports) reserve(j *job) error {
 	if i := slices.IndexFunc(e.plant, extensionIs(".h")); i >= 0 {
 		return usagef("cannot export to %s: a C header holds one input and one output, and the generalised plant has more", e.plant[i])
 	}
-	return e.like(slices.Concat(e.designed.paths, e.closed, e.plant)).reserve(j)
+	return cmp.Or(e.designed.reserve(j, designExport), e.like(e.closed).reserve(j, closedLoopExport), e.like(e.plant).reserve(j, plantExport))
 }
 
 func extensionIs(extension string) func(path string) bool {

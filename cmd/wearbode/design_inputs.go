@@ -49,9 +49,6 @@ func (c *designer) readProfiles(j *job, profiles []string, in *designInputs) err
 	if in.study, in.column = s.Name(), in.cases[0].Column; c.psd.path == "" {
 		return nil
 	}
-	if err := j.files.Protect(c.psd.path); err != nil {
-		return err
-	}
 	var said remarks
 	if in.spectrum, said, err = j.readPSD(c.psd.path, profile.Options{}); err == nil && in.spectrum.Variance() == 0 {
 		err = fmt.Errorf("%s: the PSD is zero throughout; give that of the current reference", c.psd.path)

@@ -28,11 +28,14 @@ func (f *fleet) newPrinter(j *job, work fleetWork) (p *fleetPrinter, err error) 
 	if f.csv != "" {
 		w := j.stdout
 		if f.csv != "-" {
+			if err := j.files.Reserve(lifeTable, f.csv); err != nil {
+				return nil, err
+			}
 			if w, err = j.files.Create(f.csv); err != nil {
 				return nil, err
 			}
 		}
-		if p.rows, err = output.NewCSV(w, slices.Concat([]string{"file"}, work.columns, []string{"warnings", "error"})...); err != nil {
+		if p.rows, err = output.NewCSV(w, fleetColumns(work.columns)...); err != nil {
 			return nil, err
 		}
 	}
@@ -40,6 +43,11 @@ func (f *fleet) newPrinter(j *job, work fleetWork) (p *fleetPrinter, err error) 
 		_, err = fmt.Fprintln(j.stdout, work.heading+"  Profile")
 	}
 	return p, err
+}
+
+// fleetColumns puts a command's own columns between those that every fleet has.
+func fleetColumns(own []string) []string {
+	return slices.Concat([]string{"file"}, own, []string{"warnings", "error"})
 }
 
 func (p *fleetPrinter) print(path string, o outcome) (err error) {

@@ -18,10 +18,7 @@ func initCommand() command {
 		summary:  "write a commented study to start from",
 		details:  "It is the built-in example. Without a FILE it goes to standard output.",
 		examples: []string{"wearbode init study.toml"},
-		define: func(flags *pflag.FlagSet) action {
-			force := flags.Bool("force", false, "replace a FILE that exists")
-			return func(j *job, operands []string) error { return runInit(j, operands, *force) }
-		},
+		define:   func(*pflag.FlagSet) action { return runInit },
 	}
 }
 
@@ -39,7 +36,7 @@ func (r initResult) write(text *strings.Builder) {
 	line(text, "Wrote", "%s; edit it, then run: wearbode validate PROFILE --study %[1]s", r.File)
 }
 
-func runInit(j *job, operands []string, force bool) (err error) {
+func runInit(j *job, operands []string) (err error) {
 	r := initResult{Study: study.ExampleText()}
 	if len(operands) == 0 {
 		return j.finish(r)
@@ -47,7 +44,7 @@ func runInit(j *job, operands []string, force bool) (err error) {
 	if r.File, err = j.one(operands, "FILE"); err != nil {
 		return err
 	}
-	if info, err := os.Stat(r.File); err == nil && info.Mode().IsRegular() && !force {
+	if info, err := os.Stat(r.File); err == nil && info.Mode().IsRegular() && !j.files.Force {
 		return fmt.Errorf("%s exists; choose another name, or replace it with --force", r.File)
 	}
 	err = j.files.Write(r.File, func(w io.Writer) error {

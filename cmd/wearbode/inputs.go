@@ -66,6 +66,11 @@ func (j *job) loadStudy(path string, others ...string) (*study.Study, error) {
 	return s, j.files.Protect(append(s.Files(), others...)...)
 }
 
+// protect keeps outputs off the study and the profiles before they are read, so that no refusal advises --force for an input.
+func (in *inputs) protect(j *job, profiles ...string) error {
+	return j.files.Protect(append([]string{*in.study}, profiles...)...)
+}
+
 // load checks the flags and reads the study, for a run on the given profiles.
 func (in *inputs) load(j *job, profiles ...string) (*study.Study, error) {
 	if j.flags.Changed("peak") && (!(in.peak > 0) || math.IsInf(in.peak, 0)) {

@@ -51,7 +51,7 @@ func (d *deviceInspector) inspect(j *job, path string) error {
 	if err := cmp.Or(j.refuse("to a device", profileFlagNames()...), optionsErr, pointErr); err != nil {
 		return err
 	}
-	if err := cmp.Or(j.files.Protect(path), j.reservePlots(d.plot, d.plotThermal)); err != nil {
+	if err := cmp.Or(j.files.Protect(path), j.reservePlot(lossPlot, d.plot), j.reservePlot(impedancePlot, d.plotThermal)); err != nil {
 		return err
 	}
 	read := datasheet.Inspect

@@ -97,12 +97,10 @@ func (j *job) refuse(when string, names ...string) error {
 	return nil
 }
 
-// reserveTables checks, before the long work, that tables of numbers can be written to the paths.
-func (j *job) reserveTables(paths ...string) error {
-	for _, path := range paths {
-		if err := output.CheckTablePath(path); path != "" && err != nil {
-			return usageError{err}
-		}
+// reserveTable checks, before the long work, that a table of numbers can be written to path, unless that is empty.
+func (j *job) reserveTable(kind output.Kind, path string) error {
+	if err := output.CheckTablePath(path); err != nil {
+		return usageError{err}
 	}
-	return j.files.Reserve(paths...)
+	return j.files.Reserve(kind, path)
 }

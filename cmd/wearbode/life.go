@@ -64,7 +64,7 @@ func (c *lifeAssessor) run(j *job, profiles []string) error {
 		return err
 	}
 	mix, err := c.mix(j, s, profiles)
-	if err := cmp.Or(err, j.reservePlots(c.plot, c.plotScatter)); err != nil {
+	if err := cmp.Or(err, j.reservePlot(ageingPlot, c.plot), j.reservePlot(failurePlot, c.plotScatter)); err != nil {
 		return err
 	}
 	var service lifeService

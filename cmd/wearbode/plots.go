@@ -4,16 +4,15 @@ import (
 	"io"
 
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/output"
 )
 
-// reservePlots checks, before the long work, that figures can be written to the paths. Empty ones are ignored.
-func (j *job) reservePlots(paths ...string) error {
-	for _, path := range paths {
-		if err := chart.CheckPath(path); path != "" && err != nil {
-			return usageError{err}
-		}
+// reservePlot checks, before the long work, that a figure can be written to path, unless that is empty.
+func (j *job) reservePlot(kind output.Kind, path string) error {
+	if err := chart.CheckPath(path); path != "" && err != nil {
+		return usageError{err}
 	}
-	return j.files.Reserve(paths...)
+	return j.files.Reserve(kind, path)
 }
 
 // plot writes a figure to path, unless that is empty.

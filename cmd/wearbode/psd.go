@@ -78,7 +78,7 @@ func (c *spectrumTaker) run(j *job, operands []string) error {
 		return err
 	}
 	_, err = c.in.load(j, path)
-	if err := cmp.Or(err, j.reserveTables(c.out)); err != nil {
+	if err := cmp.Or(err, j.reserveTable(profileSpectrum, c.out)); err != nil {
 		return err
 	}
 	c.in.profile.Rescaled = true // any signal has a spectrum

@@ -80,7 +80,7 @@ func (c *cycleCounter) run(j *job, operands []string) error {
 		return err
 	}
 	law, err := s.Law()
-	if err := cmp.Or(err, j.reserveTables(c.out)); err != nil {
+	if err := cmp.Or(err, j.reserveTable(cycleTable, c.out)); err != nil {
 		return err
 	}
 	if c.diode {

@@ -47,10 +47,7 @@ func TestReleasedCommandsAndFlagsAreKept(t *testing.T) {
 
 // Each line of the list is a file that commands.txt writes, with the path of a JSON key or the name of a column.
 func TestReleasedKeysAndColumnsAreKept(t *testing.T) {
-	inExamplesFolder(t)
-	if err := os.CopyFS("inputs", os.DirFS(testenv.Root("testdata", "released", "inputs"))); err != nil {
-		t.Fatal(err)
-	}
+	inInputsFolder(t)
 	for _, shown := range released.List(t, "commands.txt") {
 		runShown(t, shown)
 	}
@@ -63,10 +60,19 @@ func TestReleasedKeysAndColumnsAreKept(t *testing.T) {
 	released.Check(t, "output-keys.txt", found)
 }
 
+// inInputsFolder is inExamplesFolder, with the further inputs of the stored command lines.
+func inInputsFolder(t *testing.T) {
+	t.Helper()
+	inExamplesFolder(t)
+	if err := os.CopyFS("inputs", os.DirFS(testenv.Root("testdata", "released", "inputs"))); err != nil {
+		t.Fatal(err)
+	}
+}
+
 // keysIn returns the columns of a CSV file, or the keys of all JSON values in any other.
 func keysIn(t *testing.T, file string) (keys []string) {
 	t.Helper()
-	text := strings.NewReader(string(expect.Must(os.ReadFile(file))))
+	text := strings.NewReader(read(t, file))
 	if filepath.Ext(file) == ".csv" {
 		columns, err := csv.NewReader(text).Read()
 		if err != nil {

@@ -52,7 +52,7 @@ func (c *forecaster) run(j *job, operands []string) error {
 	if _, err := j.loadStudy(*c.study, append(c.history, path)...); err != nil {
 		return err
 	}
-	if err := j.reservePlots(c.plot); err != nil {
+	if err := j.reservePlot(forecastPlot, c.plot); err != nil {
 		return err
 	}
 	log, err := c.reader.read(j, path, c.options.Basis)

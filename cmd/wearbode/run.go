@@ -67,6 +67,7 @@ func dispatch(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	j.flags.SortFlags = false
 	j.flags.SetOutput(io.Discard)
 	act := c.define(j.flags)
+	j.flags.BoolVar(&j.files.Force, "force", false, "replace an output file that exists, whatever it holds")
 	j.flags.BoolVar(&j.json, "json", false, "print one JSON object, and nothing else")
 	help := j.flags.BoolP("help", "h", false, "show this help")
 	if err := j.flags.Parse(args[1:]); err != nil {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/pflag"
 
 	"example.org/wearbode/device"
@@ -26,6 +28,10 @@ func simulationFlags(flags *pflag.FlagSet) *simulation {
 	return s
 }
 
+func (s *simulation) reserve(j *job) error {
+	return cmp.Or(j.reserveTable(tjRecord, s.tj), j.reserveTable(cycleTable, s.cycles))
+}
+
 // options returns the simulation's options, with hooks that write the files asked for.
 // After the run, *failed holds any error in writing the cycles.
 func (s *simulation) options(j *job, c *study.Case, failed *error) (o timedomain.Options, err error) {
@@ -38,7 +44,7 @@ func (s *simulation) options(j *job, c *study.Case, failed *error) (o timedomain
 	if s.cycles == "" {
 		return o, nil
 	}
-	table, err := j.files.Table(s.cycles, append(cycleColumns(), "is_diode")...)
+	table, err := j.files.Table(s.cycles, deviceCycleColumns()...)
 	o.Cycles = func(index int, cycles []rainflow.Cycle) {
 		if *failed == nil {
 			*failed = writeCycles(table, c.System.LawOf(index), cycles, float64(index))
@@ -50,6 +56,8 @@ func (s *simulation) options(j *job, c *study.Case, failed *error) (o timedomain
 func cycleColumns() []string {
 	return []string{"range_k", "mean_c", "count", "t_on_s", "peak_time_s", "damage"}
 }
+
+func deviceCycleColumns() []string { return append(cycleColumns(), "is_diode") }
 
 // writeCycles writes a row for each cycle, with the same further values at the end of each.
 func writeCycles(table output.Table, law lifetime.Law, cycles []rainflow.Cycle, further ...float64) error {
@@ -63,16 +71,21 @@ func writeCycles(table output.Table, law lifetime.Law, cycles []rainflow.Cycle, 
 	return nil
 }
 
-// saveTrace returns a hook that writes a row for the end of each step.
-func saveTrace(j *job, path string, c *study.Case) (func(*timedomain.Trace) error, error) {
-	columns, ripple := []string{"time_s", "reference_a", "current_a"}, c.System.Converter.Inverter()
-	for index := range c.System.Converter.Parts() {
+func traceColumns(devices int, ripple bool) []string {
+	columns := []string{"time_s", "reference_a", "current_a"}
+	for index := range devices {
 		role := device.Role(index)
 		if columns = append(columns, role+"_loss_w", role+"_tj_c"); ripple {
 			columns = append(columns, role+"_valley_c", role+"_peak_c")
 		}
 	}
-	table, err := j.files.Table(path, columns...)
+	return columns
+}
+
+// saveTrace returns a hook that writes a row for the end of each step.
+func saveTrace(j *job, path string, c *study.Case) (func(*timedomain.Trace) error, error) {
+	ripple := c.System.Converter.Inverter()
+	table, err := j.files.Table(path, traceColumns(len(c.System.Converter.Parts()), ripple)...)
 	var row []float64
 	return func(t *timedomain.Trace) error {
 		for k := range t.Current {

@@ -57,7 +57,7 @@ func (c *simulator) run(j *job, profiles []string) error {
 		return err
 	}
 	s, err := c.in.load(j, profiles...)
-	if err := cmp.Or(err, j.reserveTables(c.sim.tj, c.sim.cycles)); err != nil {
+	if err := cmp.Or(err, c.sim.reserve(j)); err != nil {
 		return err
 	}
 	return c.fleet.runAny(j, profiles, "simulating", fleetWork{columns: countedColumns(), heading: countedHeading,

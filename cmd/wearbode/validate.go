@@ -100,7 +100,7 @@ func (c *validator) runFleet(j *job, s *study.Study, profiles []string) error {
 }
 
 func (c *validator) reserve(j *job) error {
-	return cmp.Or(j.reserveTables(c.sim.tj, c.sim.cycles, c.estimate.save), c.pages.reserve(j))
+	return cmp.Or(c.sim.reserve(j), j.reserveTable(tjSpectrum, c.estimate.save), c.pages.reserve(j))
 }
 
 // validate runs one profile. Only one that is alone gets a report of its own.

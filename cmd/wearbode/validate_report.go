@@ -39,7 +39,7 @@ func (p *validationPages) reserve(j *job) error {
 	if j.flags.Changed("report") && p.report == "" {
 		return usagef("--report is empty; name an .html file")
 	}
-	return cmp.Or(j.reservePlots(p.plot), j.files.Reserve(p.report))
+	return cmp.Or(j.reservePlot(validationPlot, p.plot), j.files.Reserve(validationReport, p.report))
 }
 
 // run is validate.Run. It also writes the report of a profile that is alone.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -56,7 +57,7 @@ func (c *weigher) run(j *job, profiles []string) error {
 	if err := c.check(j); err != nil {
 		return err
 	}
-	if err := c.out.reserve(j); err != nil {
+	if err := cmp.Or(c.point.in.protect(j, profiles...), c.out.reserve(j, weightExport)); err != nil {
 		return err
 	}
 	at, err := c.point.linearise(j, profiles, needs{law: c.system == "weight", slope: c.system == "loss" || c.input == "current"})

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"example.org/wearbode/internal/output"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/export"
 )
@@ -28,7 +29,7 @@ func exportFlags(flags *pflag.FlagSet, what string) *exporter {
 }
 
 // reserve checks the flags, and that the files can be written, before the long work.
-func (e *exporter) reserve(j *job) error {
+func (e *exporter) reserve(j *job, kind output.Kind) error {
 	switch method := transfer.Method(e.method); {
 	case !j.flags.Changed("sample-time"):
 		if err := j.refuse("without --sample-time", "discretise"); err != nil {
@@ -46,7 +47,7 @@ func (e *exporter) reserve(j *job) error {
 			return usageError{err}
 		}
 	}
-	return j.files.Reserve(e.paths...)
+	return j.files.Reserve(kind, e.paths...)
 }
 
 // write gives the model its sample time, and writes it to each file.

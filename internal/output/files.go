@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 )
 
@@ -21,6 +22,9 @@ import (
 //	defer files.Discard()
 //	context.AfterFunc(ctx, files.Discard) // Ctrl-C
 type Files struct {
+	// Force lets outputs replace files of any kind, except the inputs. Set it before the first call.
+	Force bool
+
 	mu        sync.Mutex
 	inputs    []string
 	reserved  []target
@@ -39,7 +43,8 @@ type file struct {
 var errDiscarded = errors.New("interrupted: no file was written")
 
 // Protect names files that the command reads, so that no output replaces them.
-// It fails if one of them is already among the outputs. Empty paths are ignored.
+// It fails if one of them is already among the outputs. Empty paths are ignored,
+// and "-" is standard input.
 func (s *Files) Protect(inputs ...string) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -53,22 +58,21 @@ func (s *Files) Protect(inputs ...string) error {
 }
 
 // Reserve checks, before the long work starts, that each path can be written,
-// is no input, and is named only once. Empty paths are ignored.
-func (s *Files) Reserve(paths ...string) error {
+// is no input, is named only once, and holds nothing but an earlier output of
+// the kind. Empty paths are ignored.
+func (s *Files) Reserve(kind Kind, paths ...string) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, path := range paths {
 		if path == "" {
 			continue
 		}
-		t, err := s.check(path)
+		t, err := s.check(path, kind)
 		if err != nil {
 			return err
 		}
-		for _, other := range s.reserved {
-			if t.same(other) {
-				return errTwice(path)
-			}
+		if slices.ContainsFunc(s.reserved, t.same) {
+			return errTwice(path)
 		}
 		if err := t.probe(); err != nil {
 			return err
@@ -82,7 +86,7 @@ func errTwice(path string) error {
 	return fmt.Errorf("two outputs would go to %s: give each its own name", path)
 }
 
-func (s *Files) check(path string) (target, error) {
+func (s *Files) check(path string, kind Kind) (target, error) {
 	if s.discarded {
 		return target{}, errDiscarded
 	}
@@ -90,11 +94,16 @@ func (s *Files) check(path string) (target, error) {
 	if err != nil {
 		return t, err
 	}
-	return t, t.spares(s.inputs)
+	t.kind = kind
+	if err := t.spares(s.inputs); err != nil || s.Force {
+		return t, err
+	}
+	return t, t.replaceable()
 }
 
-// Create starts the file at path, reserved or not, and returns a buffered
-// writer for one goroutine. There is nothing to close: Commit does that.
+// Create starts the file at path, and returns a buffered writer for one
+// goroutine. There is nothing to close: Commit does that. A path that was not
+// reserved has no kind, so it replaces no content without Force.
 func (s *Files) Create(path string) (io.Writer, error) {
 	f, err := s.create(path)
 	if err != nil {
@@ -106,7 +115,11 @@ func (s *Files) Create(path string) (io.Writer, error) {
 func (s *Files) create(path string) (*file, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	t, err := s.check(path)
+	var kind Kind
+	if i := slices.IndexFunc(s.reserved, func(t target) bool { return t.path == path }); i >= 0 {
+		kind = s.reserved[i].kind
+	}
+	t, err := s.check(path, kind)
 	if err != nil {
 		return nil, err
 	}
@@ -144,6 +157,10 @@ func (s *Files) Commit() error {
 	defer s.removeOpen()
 	for _, f := range s.open {
 		if err := f.complete(); err != nil {
+			return err
+		}
+		// Another program may have written to that name during the work.
+		if _, err := s.check(f.path, f.kind); err != nil {
 			return err
 		}
 	}

@@ -49,6 +49,12 @@ func text(s string) func(io.Writer) error {
 	}
 }
 
+// old is the kind of the files that hold the word "old".
+var old = Kind{Name: "an old file", Matches: func(content *io.SectionReader) bool {
+	data, err := io.ReadAll(content)
+	return err == nil && string(data) == "old"
+}}
+
 func symlink(t *testing.T, to, name string) {
 	t.Helper()
 	if err := os.Symlink(to, name); err != nil {
@@ -60,7 +66,7 @@ func TestFilesAppearAtCommit(t *testing.T) {
 	t.Chdir(t.TempDir())
 	must(t, os.WriteFile("a", []byte("old"), 0o600))
 	var files Files
-	must(t, files.Reserve("a", "", "b"))
+	must(t, files.Reserve(old, "a", "", "b"))
 	wantFolder(t, "a")
 	must(t, files.Write("a", text("new")))
 	must(t, files.Write("b", text("two")))
@@ -75,7 +81,7 @@ func TestFilesAppearAtCommit(t *testing.T) {
 func TestDiscardLeavesNothing(t *testing.T) {
 	t.Chdir(t.TempDir())
 	must(t, os.WriteFile("a", []byte("old"), 0o600))
-	var files Files
+	files := Files{Force: true}
 	w, err := files.Create("a")
 	must(t, err)
 	go files.Discard() // as on Ctrl-C, while the writing goes on
@@ -106,11 +112,11 @@ func TestInputsAreSpared(t *testing.T) {
 	symlink(t, "in", "soft")
 	symlink(t, ".", "here")
 	for _, path := range []string{"in", "./in", "hard", "soft", "here/in"} {
-		var early, late Files
+		early, late := Files{Force: true}, Files{Force: true}
 		must(t, early.Protect("in", ""))
-		wantError(t, early.Reserve(path), "overwrite the input in")
+		wantError(t, early.Reserve(old, path), "overwrite the input in")
 		wantError(t, early.Write(path, text("x")), "overwrite the input in")
-		must(t, late.Reserve(path))
+		must(t, late.Reserve(old, path))
 		wantError(t, late.Protect("in"), "overwrite the input in")
 	}
 }
@@ -121,7 +127,7 @@ func TestOnePathTwice(t *testing.T) {
 	symlink(t, "out", "dangling")
 	for _, path := range []string{"out", "./out", "here/out", "dangling"} {
 		var files Files
-		wantError(t, files.Reserve("out", path), "two outputs")
+		wantError(t, files.Reserve(old, "out", path), "two outputs")
 		must(t, files.Write("out", text("x")))
 		wantError(t, files.Write(path, text("y")), "two outputs")
 		files.Discard()
@@ -134,7 +140,7 @@ func TestBadPaths(t *testing.T) {
 	for path, want := range map[string]string{
 		"no/such.csv": "folder does not exist", ".": "names a folder", "new/": "names a folder", "locked": "read-only",
 	} {
-		wantError(t, new(Files).Reserve(path), want)
+		wantError(t, new(Files).Reserve(old, path), want)
 	}
 }
 
@@ -155,4 +161,32 @@ func TestDeviceIsAStream(t *testing.T) {
 	if target, err := resolve(os.DevNull); err != nil || !target.stream {
 		t.Errorf("%s would be replaced: %+v, %v", os.DevNull, target, err)
 	}
+}
+
+func TestOnlyTheSameKindIsReplaced(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, content := range map[string]string{"ours": "old", "empty": "", "theirs": "log"} {
+		must(t, os.WriteFile(name, []byte(content), 0o600))
+		symlink(t, name, name+"-link")
+	}
+	for _, path := range []string{"ours", "ours-link", "empty", "empty-link", "absent", os.DevNull} {
+		must(t, new(Files).Reserve(old, path))
+	}
+	for _, path := range []string{"theirs", "theirs-link"} {
+		wantError(t, new(Files).Reserve(old, path), path+" exists, and is not an old file")
+		must(t, (&Files{Force: true}).Reserve(old, path))
+	}
+	wantError(t, new(Files).Write("ours", text("not reserved")), "--force")
+}
+
+func TestFileThatAppearsDuringTheWorkIsSpared(t *testing.T) {
+	t.Chdir(t.TempDir())
+	var files Files
+	must(t, files.Reserve(old, "a", "b"))
+	must(t, files.Write("a", text("new")))
+	must(t, files.Write("b", text("new")))
+	must(t, os.WriteFile("b", []byte("log"), 0o600))
+	wantError(t, files.Commit(), "b exists")
+	wantFolder(t, "b")
+	wantContent(t, "b", "log")
 }

@@ -122,6 +122,12 @@ func appendNumber(dst []byte, v float64) []byte {
 	return strconv.AppendFloat(dst, v, 'g', -1, 64)
 }
 
+// IsNumberCell reports whether [CSV.WriteRow] writes some number in just this way.
+func IsNumberCell(cell string) bool {
+	v, err := strconv.ParseFloat(cell, 64)
+	return cell == "" || err == nil && string(appendNumber(nil, v)) == cell
+}
+
 // inert defuses a formula at the start of text, and after each semicolon,
 // where a spreadsheet in many a locale starts a new cell.
 func inert(text string) string {

@@ -16,6 +16,7 @@ type target struct {
 	real   string      // absolute, with links followed
 	info   fs.FileInfo // nil if nothing is there yet
 	stream bool        // a pipe or a device, which is written into and never replaced
+	kind   Kind        // the zero value unless the path was reserved
 }
 
 func resolve(path string) (target, error) {
@@ -75,7 +76,12 @@ func (t target) spares(inputs []string) error {
 		return nil
 	}
 	for _, in := range inputs {
-		if info, err := os.Stat(in); err == nil && os.SameFile(info, t.info) {
+		info, err := os.Stat(in)
+		if in == "-" {
+			in = "that is redirected to standard input"
+			info, err = os.Stdin.Stat()
+		}
+		if err == nil && os.SameFile(info, t.info) {
 			return fmt.Errorf("writing %s would overwrite the input %s: choose another name", t.path, in)
 		}
 	}
