@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -21,6 +23,7 @@ const (
 	exitFailed      = 1
 	exitUsage       = 2
 	exitInterrupted = 130
+	exitClosedPipe  = 141 // what a shell reports after SIGPIPE
 )
 
 // usageError is a fault in the command line, not in the files that it names.
@@ -37,6 +40,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	err := dispatch(ctx, args, stdout, stderr)
 	if err == nil {
 		return exitDone
+	}
+	// The reader has had enough, as head does. An error of an output file is no PathError, and is reported.
+	if failed, ok := errors.AsType[*fs.PathError](err); ok && errors.Is(failed, syscall.EPIPE) {
+		return exitClosedPipe
 	}
 	status, message := exitFailed, output.Clean(err.Error())
 	if ctx.Err() != nil {

@@ -128,13 +128,25 @@ func (s *Files) create(path string) (*file, error) {
 			return nil, errTwice(path)
 		}
 	}
-	temp, err := t.start()
+	var temp *os.File
+	if t.stream {
+		s.unlocked(func() { temp, err = t.start() })
+	} else {
+		temp, err = t.start()
+	}
 	if err != nil {
 		return nil, err
 	}
 	f := &file{target: t, temp: temp, buf: bufio.NewWriterSize(temp, 64<<10)}
 	s.open = append(s.open, f)
 	return f, nil
+}
+
+// unlocked runs work that may wait for the reader of a pipe, and lets Discard through meanwhile.
+func (s *Files) unlocked(work func()) {
+	s.mu.Unlock()
+	defer s.mu.Lock()
+	work()
 }
 
 // Write creates the file at path and lets fill write it. It appears at Commit.
@@ -156,9 +168,15 @@ func (s *Files) Commit() error {
 	}
 	defer s.removeOpen()
 	for _, f := range s.open {
-		if err := f.complete(); err != nil {
+		var err error
+		if s.unlocked(func() { err = f.complete() }); err != nil {
 			return err
 		}
+	}
+	if s.discarded {
+		return errDiscarded
+	}
+	for _, f := range s.open {
 		// Another program may have written to that name during the work.
 		if _, err := s.check(f.path, f.kind); err != nil {
 			return err

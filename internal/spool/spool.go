@@ -5,6 +5,7 @@ package spool
 import (
 	"fmt"
 	"os"
+	"sync"
 	"unsafe"
 )
 
@@ -94,10 +95,19 @@ func (a *Array[T]) Close() error {
 	return err
 }
 
+// naming is held while a new file has a name.
+var naming sync.Mutex
+
+// Stop waits until no file is being created, and blocks every array that needs one later.
+// Call it just before the program exits, since work may still be running.
+func Stop() { naming.Lock() }
+
 func (a *Array[T]) openFile() (err error) {
 	if a.file != nil {
 		return nil
 	}
+	naming.Lock()
+	defer naming.Unlock()
 	if a.file, err = os.CreateTemp("", "wearbode-*"); err != nil {
 		return err
 	}

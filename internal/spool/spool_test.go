@@ -1,8 +1,13 @@
 package spool
 
 import (
+	"errors"
 	"math/rand/v2"
+	"os"
+	"runtime"
 	"slices"
+	"sync"
+	"sync/atomic"
 	"testing"
 )
 
@@ -37,4 +42,36 @@ func TestArrayBehavesLikeASlice(t *testing.T) {
 			t.Error(err)
 		}
 	}
+}
+
+func TestStopLeavesNoFileOfRunningWork(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("an open file keeps its name here")
+	}
+	folder := t.TempDir()
+	t.Setenv("TMPDIR", folder)
+	var done atomic.Bool
+	var work sync.WaitGroup
+	spilled := make(chan error, 1)
+	work.Go(func() {
+		for !done.Load() {
+			a := New[float64](0)
+			select {
+			case spilled <- errors.Join(a.Append([]float64{1}), a.Close()):
+			default:
+			}
+		}
+	})
+	for range 500 {
+		err := <-spilled
+		Stop()
+		left, _ := os.ReadDir(folder)
+		naming.Unlock()
+		if err != nil || len(left) > 0 {
+			t.Errorf("%d files are left; %v", len(left), err)
+			break
+		}
+	}
+	done.Store(true)
+	work.Wait()
 }
