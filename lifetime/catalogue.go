@@ -72,7 +72,7 @@ func catalogue() map[string]entry {
 			form: func(c constants) form {
 				logScale := math.Log(c["n_test"]) - c["beta1"]*math.Log(c["swing_test"]) - c["beta2"]/(c["t_max_test"]+Kelvin)
 				return form{logScale: logScale, alpha: -c["beta1"], theta: c["beta2"], shift: 0.5,
-					heating: newOnTime(0, c["beta3"], c["t_on_test"])}
+					heating: newOnTime(0, c["beta3"], max(c["t_on_test"], c["t_on_floor"]))}
 			},
 		},
 		"coffin-manson": { // the IRFP340, as in Cheng, Lu and Siwakoti, 2021
@@ -88,10 +88,11 @@ func catalogue() map[string]entry {
 	}
 }
 
-// semikron is a row of Semikron's application note AN 21-001, rev. 02.
+// semikron is a row of Semikron's application note AN 21-001, rev. 02. Its section 2.2 says that
+// a cycle shorter than 40 ms lasts no longer than one of 40 ms, which its formula leaves out.
 func semikron(a0, t0, ea, offset, gamma float64) entry {
 	return entry{
-		defaults: constants{"a0": a0, "alpha": 4.3, "t0": t0, "ea": ea, "c": offset, "gamma": gamma, "low_swing": 1,
+		defaults: constants{"a0": a0, "alpha": 4.3, "t0": t0, "ea": ea, "c": offset, "gamma": gamma, "low_swing": 1, "t_on_floor": 0.04,
 			"swing_min": 30, "swing_max": 120, "t_on_min": 0.04, "t_on_max": 60, "failure_probability": 0.15},
 		diode: func(factor float64) float64 { return min(factor, 0.65) },
 		form: func(c constants) form {
@@ -104,13 +105,14 @@ func semikron(a0, t0, ea, offset, gamma float64) entry {
 // New returns the named law, with the given constants in place of the published
 // ones. Their keys and units are listed in docs/study.md; low_swing is 1 or 0.
 // Every law also takes factor and diode_factor, which multiply N, its tested range
-// (swing_min and swing_max in K, t_on_min and t_on_max in s) and failure_probability.
+// (swing_min and swing_max in K, t_on_min and t_on_max in s), failure_probability,
+// and t_on_floor in s, as which every shorter heating time counts.
 func New(name string, given map[string]float64) (Law, error) {
 	e, ok := catalogue()[name]
 	if !ok {
 		return Law{}, fmt.Errorf("unknown law %q; %s", name, suggest.Remedy(name, Names()))
 	}
-	c := constants{"factor": 1, "diode_factor": 1, "swing_min": 0, "swing_max": 0, "t_on_min": 0, "t_on_max": 0, "failure_probability": 0}
+	c := constants{"factor": 1, "diode_factor": 1, "swing_min": 0, "swing_max": 0, "t_on_min": 0, "t_on_max": 0, "t_on_floor": 0, "failure_probability": 0}
 	maps.Copy(c, e.defaults)
 	keys := append(slices.Sorted(maps.Keys(c)), e.required...)
 	for _, key := range slices.Sorted(maps.Keys(given)) {
@@ -134,7 +136,7 @@ func New(name string, given map[string]float64) (Law, error) {
 		}
 	}
 	f := e.form(c)
-	f.logScale += math.Log(c["factor"])
+	f.logScale, f.heating.floor = f.logScale+math.Log(c["factor"]), c["t_on_floor"]
 	if err := cmp.Or(f.check(), checkTogether(name, c)); err != nil {
 		return Law{}, fmt.Errorf("law %s: %w", name, err)
 	}
@@ -164,6 +166,10 @@ func checkConstant(key string, value float64) error {
 	case "c", "swing_min", "swing_max", "t_on_min", "t_on_max":
 		if value < 0 {
 			want = "zero or more"
+		}
+	case "t_on_floor":
+		if value < 0 || value > 1 {
+			want = "a time from 0 to 1 s, such as 0.04 for 40 ms"
 		}
 	case "t_max_test":
 		if value <= -Kelvin {

@@ -32,16 +32,19 @@ type form struct {
 	heating                 onTime
 }
 
-// onTime is h(t) = (offset + min(t, limit)^gamma) / norm, or 1 if gamma is zero.
-type onTime struct{ offset, gamma, norm, limit float64 }
+// onTime is h(t) = (offset + t^gamma) / norm, with t held between floor and limit, or 1 if gamma is zero.
+type onTime struct{ offset, gamma, norm, floor, limit float64 }
 
 func newOnTime(offset, gamma, reference float64) onTime {
-	return onTime{offset, gamma, offset + math.Pow(reference, gamma), math.Inf(1)}
+	return onTime{offset: offset, gamma: gamma, norm: offset + math.Pow(reference, gamma), limit: math.Inf(1)}
 }
 
 func (h onTime) at(t float64) float64 {
 	if h.gamma == 0 {
 		return 1
+	}
+	if t < h.floor {
+		t = h.floor
 	}
 	if t > h.limit {
 		t = h.limit

@@ -61,6 +61,23 @@ func TestEveryLawFollowsItsFormula(t *testing.T) {
 	}
 }
 
+// Section 2.2 of Semikron's AN 21-001: a cycle shorter than 40 ms lasts no longer than one of 40 ms.
+func TestSemikronFloorOnHeatingTime(t *testing.T) {
+	for _, name := range []string{"semikron-baseplate", "semikron-no-baseplate", "semikron-sintered"} {
+		law, printed := testLaw(t, name, nil), testLaw(t, name, constants{"t_on_floor": 0})
+		diode, c := law.ForDiode(), law.Constants()
+		agrees(t, name+" at 1 ms", law.Cycles(20, 80, 0.001), printed.Cycles(20, 80, 0.04), 1e-12)
+		agrees(t, name+" at 41 ms", law.Cycles(20, 80, 0.041), printed.Cycles(20, 80, 0.041), 1e-12)
+		agrees(t, name+", the diode", diode.Cycles(20, 80, 0.001), diode.Cycles(20, 80, 0.04), 1e-12)
+		agrees(t, name+" in the weight", law.Tangent(20, 80).Rate(400), 32*printed.Tangent(20, 80).Rate(12.5), 1e-12)
+		agrees(t, name+" without the floor", printed.Cycles(20, 80, 0.01)/law.Cycles(20, 80, 0.01),
+			(c["c"]+math.Pow(0.01, c["gamma"]))/(c["c"]+math.Pow(0.04, c["gamma"])), 1e-9)
+	}
+	if _, err := New("semikron-baseplate", constants{"t_on_floor": 40}); err == nil || !strings.Contains(err.Error(), "0.04 for 40 ms") {
+		t.Errorf("a floor in ms gives %v", err)
+	}
+}
+
 func TestPublishedValues(t *testing.T) {
 	semikron := testLaw(t, "semikron-baseplate", nil)
 	agrees(t, "40 to 100 °C", semikron.Cycles(60, 70, 2), 8.777e5, 1e-4)
@@ -114,18 +131,20 @@ func TestVanishingCyclesDoNoDamage(t *testing.T) {
 // A constant that is accepted and has no effect would mislead in silence.
 func TestEveryConstantTakesEffect(t *testing.T) {
 	type outcome struct {
-		switchCycles, diodeCycles, probability float64
-		tested                                 Range
+		switchCycles, diodeCycles, shortCycles, probability float64
+		tested                                              Range
 	}
 	of := func(law Law) outcome {
 		diode := law.ForDiode()
-		return outcome{law.Cycles(35, 90, 20), diode.Cycles(35, 90, 20), law.FailureProbability(), law.Tested()}
+		return outcome{law.Cycles(35, 90, 20), diode.Cycles(35, 90, 20), law.Cycles(35, 90, 0.01), law.FailureProbability(), law.Tested()}
 	}
 	for _, name := range Names() {
 		law := testLaw(t, name, nil)
 		for key, value := range law.Constants() {
 			changed := 0.9 * value
 			switch {
+			case key == "t_on_floor" && law.heating.gamma == 0: // the law has no t_on
+				continue
 			case key == "low_swing":
 				changed = 0
 			case value == 0:

@@ -20,12 +20,15 @@ func moduleWeight() *Weight {
 	return expect.Must(NewWeight(Foster(moduleR, moduleTau), law.Tangent(50, 100)))
 }
 
+// kinkHz is the frequency whose half period is the floor of the Semikron laws on t_on.
+const kinkHz = 12.5
+
 // misses returns the extremes in dB of the fit's matrices over the exact weight,
 // on a grid that the fit has not seen.
 func misses(w *Weight, fit Fit) (lowest, highest float64) {
 	response := expect.Must(fit.System.Response())
 	lowest, highest = math.Inf(1), math.Inf(-1)
-	for _, f := range logGrid(fit.Low, fit.High, 997) {
+	for _, f := range append(logGrid(fit.Low, fit.High, 997), min(max(kinkHz, fit.Low), fit.High)) {
 		miss := 20 * math.Log10(fit.Scale*cmplx.Abs(response.At(f))/w.Magnitude(f))
 		lowest, highest = min(lowest, miss), max(highest, miss)
 	}
@@ -67,7 +70,7 @@ func TestWeightMatchesItsFormula(t *testing.T) {
 		for i, r := range moduleR {
 			thermal += complex(r, 0) / complex(1, 2*math.Pi*f*moduleTau[i])
 		}
-		h := (1 + math.Pow(1/(2*f), -0.75)) / (1 + math.Pow(2, -0.75))
+		h := (1 + math.Pow(max(1/(2*f), 0.04), -0.75)) / (1 + math.Pow(2, -0.75))
 		expect.Near(t, "|W|", w.Magnitude(f), math.Pow(f/h, 1/4.3)*cmplx.Abs(thermal), 1e-12)
 	}
 	if low, high, err := w.Band(); low != 1e-3 || high != 1e3 || err != nil {
@@ -77,7 +80,7 @@ func TestWeightMatchesItsFormula(t *testing.T) {
 
 func TestFitMeetsItsTargets(t *testing.T) {
 	w := moduleWeight()
-	for order, limit := range map[int]float64{3: 0.8, 6: 0.12, 8: 0.05} {
+	for order, limit := range map[int]float64{3: 0.8, 6: 0.12, 8: 0.06} {
 		options := FitOptions{Order: order}
 		fit := expect.Must(w.Fit(t.Context(), 1e-3, 100, options))
 		t.Logf("order %d: %.4f dB", order, fit.MaxErrorDB)

@@ -117,8 +117,10 @@ func (c *calibrator) takeStudyLaw(j *job) error {
 	}
 	law, err := s.Law()
 	c.options.Law = law.Name()
+	plain, _ := lifetime.New(law.Name(), nil) // a law that needs the user's constants has no floor
+	published := plain.Constants()
 	for key, value := range law.Constants() {
-		if slices.Contains(append(buildColumns(), "low_swing", "t_on_cap"), key) {
+		if slices.Contains(append(buildColumns(), "low_swing", "t_on_cap"), key) || key == "t_on_floor" && value != published[key] {
 			c.options.Fixed[key] = value
 		}
 	}

@@ -66,6 +66,15 @@ func TestEveryLawIsRecoveredFromExactTests(t *testing.T) {
 	}
 }
 
+func TestShortTestsLowerTheFloorOnHeatingTime(t *testing.T) {
+	tests := bench(t, "semikron-baseplate", nil, 20, 0, 1)
+	printed := expect.Must(lifetime.New("semikron-baseplate", map[string]float64{"t_on_floor": 0}))
+	tests = append(tests, Test{Swing: 60, Mean: 90, OnTime: 0.01, Cycles: printed.Cycles(60, 90, 0.01)})
+	law := mustFit(t, tests, Options{Law: "semikron-baseplate"}).Law
+	expect.Near(t, "the life at 10 ms", law.Cycles(60, 90, 0.01), printed.Cycles(60, 90, 0.01), 1e-3)
+	expect.Near(t, "the life at 1 ms", law.Cycles(60, 90, 0.001), printed.Cycles(60, 90, 0.01), 1e-3)
+}
+
 // Without survivors a power law is a straight line, whose intervals and leave-one-out errors have closed forms.
 func TestAgainstTheStraightLine(t *testing.T) {
 	tests := bench(t, "power", map[string]float64{"a": 1e14, "alpha": 5}, 12, 0.3, 3)

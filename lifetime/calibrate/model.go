@@ -85,6 +85,13 @@ func startingConstants(tests []Test, o Options) map[string]float64 {
 			given[key] = v
 		}
 	}
+	if law, err := lifetime.New(o.Law, given); err == nil { // tests below the law's floor on t_on show what happens there
+		for _, t := range tests {
+			if t.onTime() < cmp.Or(given["t_on_floor"], law.Constants()["t_on_floor"]) {
+				given["t_on_floor"] = t.onTime()
+			}
+		}
+	}
 	maps.Copy(given, o.Fixed)
 	return given
 }

@@ -109,7 +109,7 @@ func TestTableHoldsTheExactResponseBesideTheFit(t *testing.T) {
 			t.Errorf("the discrete response goes on at %g Hz", f)
 		}
 	}
-	expect.Near(t, "worst error", worst, 0.0834, 0.01)
+	expect.Near(t, "worst error", worst, 0.1037, 0.01)
 }
 
 // Julia is not among the tools of the tests, so its syntax is pinned here.
