@@ -6,6 +6,7 @@ type block struct {
 	first  int       // index of x[0] in the record
 	x, t   []float64 // t is empty for even steps
 	copied []float64 // holds x unless that is the caller's
+	ripple Ripple    // empty for a record without one
 	done   chan struct{}
 
 	at        []int32   // the sample of each reversal
@@ -19,6 +20,9 @@ type block struct {
 	open    []reversal
 	outline []point
 	err     error
+
+	slow        []slowCycle
+	freeOutline []point
 }
 
 // pair is the two reversals of a closed cycle.
@@ -31,6 +35,11 @@ func (b *block) count() {
 	b.closeCycles()
 	b.measureCycles()
 	b.traceOpen()
+	b.slow, b.freeOutline = b.slow[:0], b.freeOutline[:0]
+	if len(b.ripple.Free) > 0 && !b.opt.Span {
+		b.measureSlowCycles()
+		b.traceFree()
+	}
 }
 
 // closes is the four-point rule, on the heights of successive reversals: b and c

@@ -52,6 +52,11 @@ func lastNotAbove(x []float64, low, high int, level float64) int {
 // point is a sample of the outline: the part of a record that a dwell can still end on.
 type point struct{ t, x float64 }
 
+// crossing returns the time at which the straight line from p to a point above level meets that level.
+func (p point) crossing(above point, level float64) float64 {
+	return p.t + (above.t-p.t)*(level-p.x)/(above.x-p.x)
+}
+
 // traceOpen lists the open reversals, and the outline of the flanks between them.
 func (b *block) traceOpen() {
 	b.open, b.outline = b.open[:0], b.outline[:0]
@@ -68,7 +73,7 @@ func (b *block) traceOpen() {
 		default:
 			b.traceFlank(int(b.left[k-1]), int(r), 1)
 		}
-		b.open = append(b.open, reversal{point{b.time(i), b.x[i]}, len(b.outline) - 1})
+		b.open = append(b.open, reversal{point: point{b.time(i), b.x[i]}, index: len(b.outline) - 1})
 	}
 }
 

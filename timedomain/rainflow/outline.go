@@ -15,6 +15,11 @@ type outline struct {
 	err    error
 }
 
+// dwell returns the unbroken time above level around the point at index.
+func (o *outline) dwell(index int, level float64) float64 {
+	return o.crossing(index, 1, level) - o.crossing(index, -1, level)
+}
+
 // crossing returns the time at which the record first falls to level, going from
 // the point at index forwards (way 1) or backwards (−1); or that of the record's end.
 func (o *outline) crossing(index, way int, level float64) float64 {
@@ -27,7 +32,7 @@ func (o *outline) crossing(index, way int, level float64) float64 {
 		}
 		next := o.at(index)
 		if next.x <= level {
-			return next.t + (inside.t-next.t)*(level-next.x)/(inside.x-next.x)
+			return next.crossing(inside, level)
 		}
 		inside = next
 	}

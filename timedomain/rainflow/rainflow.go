@@ -43,7 +43,7 @@ const (
 	inFlight = 4       // blocks that are counted or wait to be collected
 )
 
-// Counter counts one record, given either through Add or through AddAt.
+// Counter counts one record, given through one of Add, AddAt and AddWithRipple.
 type Counter struct {
 	opt     Options
 	record  func([]Cycle)
@@ -85,15 +85,19 @@ func (c *Counter) Add(values []float64) {
 		}
 		c.collect(0)
 	}
-	c.fill(nil, values)
+	c.fill(nil, values, Ripple{})
 }
 
 // AddAt counts the next samples of a record with the given times, in s, which must not fall.
 func (c *Counter) AddAt(times, values []float64) {
+	c.checkTimes(times, values)
+	c.fill(times, values, Ripple{})
+}
+
+func (c *Counter) checkTimes(times, values []float64) {
 	if c.err == nil && (len(times) != len(values) || !c.opt.Once && !(c.opt.Period > 0)) {
 		c.err = errors.New("a record with its own times needs one time for each value, and a period unless it runs once")
 	}
-	c.fill(times, values)
 }
 
 // Close counts what is still open, frees the counter and returns its first error.
@@ -117,7 +121,7 @@ func (c *Counter) Close() error {
 // Discard frees the counter without counting what is open.
 func (c *Counter) Discard() { c.open.free() }
 
-func (c *Counter) fill(times, values []float64) {
+func (c *Counter) fill(times, values []float64, ripple Ripple) {
 	for len(values) > 0 && c.err == nil {
 		if c.filling == nil {
 			c.filling = c.newBlock()
@@ -127,6 +131,10 @@ func (c *Counter) fill(times, values []float64) {
 		b.copied, values = append(b.copied, values[:n]...), values[n:]
 		if times != nil {
 			b.t, times = append(b.t, times[:n]...), times[n:]
+		}
+		if ripple.Free != nil {
+			b.ripple = Ripple{append(b.ripple.Free, ripple.Free[:n]...), append(b.ripple.Periods, ripple.Periods[:n]...)}
+			ripple = Ripple{ripple.Free[n:], ripple.Periods[n:]}
 		}
 		b.x = b.copied
 		if len(b.x) == blockLen {
@@ -143,7 +151,7 @@ func (c *Counter) newBlock() *block {
 	}
 	b := c.spare[len(c.spare)-1]
 	c.spare = c.spare[:len(c.spare)-1]
-	b.copied, b.t = b.copied[:0], b.t[:0]
+	b.copied, b.t, b.ripple = b.copied[:0], b.t[:0], Ripple{b.ripple.Free[:0], b.ripple.Periods[:0]}
 	return b
 }
 
@@ -169,7 +177,7 @@ func (c *Counter) collect(keep int) {
 		}
 		if c.err == nil {
 			c.record(b.cycles)
-			c.err = c.open.add(b.open, b.outline)
+			c.err = c.open.add(b)
 		}
 	}
 }

@@ -8,14 +8,15 @@ import (
 )
 
 const (
-	budget   = 4 << 20 // bytes in memory for each of the stack and the outline
+	budget   = 4 << 20 // bytes in memory for each of the stack, the outlines and the slow cycles
 	batchLen = 4096
 )
 
 // reversal is a peak or a valley that is still open.
 type reversal struct {
 	point
-	index int // in the outline
+	index  int // in the outline
+	ripple rippleAt
 }
 
 // residue counts the cycles that span blocks.
@@ -24,6 +25,11 @@ type residue struct {
 	record  func([]Cycle)
 	batch   []Cycle
 	outline outline
+
+	// For a record with a ripple.
+	freeOutline outline
+	slow        *spool.Array[slowCycle]
+	periods     float64 // of the whole record
 
 	// The stack of open reversals is deep followed by top. A ring-down fills it.
 	deep   *spool.Array[reversal]
@@ -35,19 +41,23 @@ type residue struct {
 
 func newResidue(opt Options, record func([]Cycle)) *residue {
 	return &residue{opt: opt, record: record, deep: spool.New[reversal](budget),
-		outline: outline{points: spool.New[point](budget)}}
+		outline:     outline{points: spool.New[point](budget)},
+		freeOutline: outline{points: spool.New[point](budget)}, slow: spool.New[slowCycle](budget)}
 }
 
 func (r *residue) free() {
 	_ = r.deep.Close() // the files were only scratch
 	_ = r.outline.points.Close()
+	_ = r.freeOutline.points.Close()
+	_ = r.slow.Close()
 }
 
 // add takes what one block left open.
-func (r *residue) add(open []reversal, outline []point) error {
+func (r *residue) add(b *block) error {
+	r.addFree(b)
 	offset := r.outline.points.Len()
-	r.fail(r.outline.points.Append(outline))
-	for _, next := range open {
+	r.fail(r.outline.points.Append(b.outline))
+	for _, next := range b.open {
 		next.index += offset
 		r.push(next)
 	}
@@ -107,11 +117,20 @@ func (r *residue) emit(early, late reversal, count float64) {
 	}
 	c := Cycle{Range: peak.x - valley.x, Mean: (peak.x + valley.x) / 2, Count: count, OnTime: late.t - early.t, Time: peak.t}
 	if !r.opt.Span {
-		c.OnTime = r.outline.crossing(peak.index, 1, c.Mean) - r.outline.crossing(peak.index, -1, c.Mean)
+		c.OnTime = r.outline.dwell(peak.index, c.Mean)
 	}
 	if period := r.outline.period; period > 0 && c.Time > period {
 		c.Time -= period
 	}
+	if slow := newSlowCycle(c, peak.ripple, valley.ripple); slow.weight > 0 {
+		r.fail(r.slow.Append([]slowCycle{slow}))
+	} else {
+		r.hand(c)
+	}
+}
+
+// hand passes a finished cycle on.
+func (r *residue) hand(c Cycle) {
 	if r.batch = append(r.batch, c); len(r.batch) == batchLen {
 		r.fail(r.flush())
 	}
@@ -139,7 +158,7 @@ func (r *residue) finish(period float64) error {
 	r.deep, r.top = spool.New[reversal](budget), r.top[:0]
 	if r.opt.Once {
 		var previous reversal
-		r.each(open, 0, open.Len(), func(k int, next reversal) {
+		each(r, open, 0, open.Len(), func(k int, next reversal) {
 			if k > 0 {
 				r.emit(previous, next, 0.5)
 			}
@@ -148,6 +167,7 @@ func (r *residue) finish(period float64) error {
 	} else if open.Len() > 1 {
 		r.closeRound(open, period)
 	}
+	r.finishSlow()
 	return errors.Join(r.flush(), open.Close())
 }
 
@@ -155,8 +175,8 @@ func (r *residue) finish(period float64) error {
 func (r *residue) closeRound(open *spool.Array[reversal], period float64) {
 	n, start := open.Len(), 0
 	highest, lowest, previous := math.Inf(-1), math.Inf(1), 0.0
-	r.each(open, n-1, n, func(_ int, last reversal) { previous = last.x })
-	r.each(open, 0, n, func(k int, next reversal) {
+	each(r, open, n-1, n, func(_ int, last reversal) { previous = last.x })
+	each(r, open, 0, n, func(k int, next reversal) {
 		if next.x > highest && next.x > previous {
 			start, highest = k, next.x
 		}
@@ -164,19 +184,21 @@ func (r *residue) closeRound(open *spool.Array[reversal], period float64) {
 	})
 	r.whole, r.outline.period = highest-lowest, period
 	r.push(reversal{point: point{x: math.Inf(-1)}}) // so that the highest peak can close a cycle too
-	r.each(open, start, n, func(_ int, next reversal) { r.push(next) })
-	r.each(open, 0, start+1, func(_ int, next reversal) {
+	each(r, open, start, n, func(_ int, next reversal) { r.push(next) })
+	each(r, open, 0, start+1, func(_ int, next reversal) {
 		next.t += period
 		next.index += r.outline.points.Len()
+		next.ripple.periods += r.periods
 		r.push(next)
 	})
 }
 
-func (r *residue) each(open *spool.Array[reversal], from, to int, visit func(int, reversal)) {
-	buffer := make([]reversal, min(batchLen, to-from))
+// each visits the elements of an array between two indices, until the residue fails.
+func each[T any](r *residue, array *spool.Array[T], from, to int, visit func(int, T)) {
+	buffer := make([]T, min(batchLen, to-from))
 	for ; from < to && r.err == nil; from += len(buffer) {
 		buffer = buffer[:min(len(buffer), to-from)]
-		r.fail(open.ReadAt(buffer, from))
+		r.fail(array.ReadAt(buffer, from))
 		for k, next := range buffer {
 			visit(from+k, next)
 		}

@@ -1,0 +1,102 @@
+package rainflow
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"example.org/wearbode/internal/expect"
+)
+
+// rippled returns a record of a ripple-free signal with a sine of 8 samples a period on it, at steps of 1 s.
+func rippled(n int, amplitude float64, free func(k int) float64) (times, values []float64, ripple Ripple) {
+	for k := range n {
+		times, ripple.Free, ripple.Periods = append(times, float64(k)), append(ripple.Free, free(k)), append(ripple.Periods, float64(k+1)/8)
+		values = append(values, ripple.Free[k]+amplitude*math.Sin(math.Pi*float64(k%8)/4))
+	}
+	return times, values, ripple
+}
+
+func countWithRipple(t *testing.T, times, values []float64, ripple Ripple, opt Options) (cycles []Cycle) {
+	t.Helper()
+	opt.Period = float64(len(values))
+	counter := NewCounter(opt, func(batch []Cycle) { cycles = append(cycles, batch...) })
+	for from := 0; from < len(values); from += 10007 {
+		to := min(from+10007, len(values))
+		counter.AddWithRipple(times[from:to], values[from:to], Ripple{ripple.Free[from:to], ripple.Periods[from:to]})
+	}
+	if err := counter.Close(); err != nil {
+		t.Fatal(err)
+	}
+	return cycles
+}
+
+// The pulses are lower than the ripple, and one of them lies across the end of the record.
+func TestRippleDoesNotBreakTheDwellOfAPulse(t *testing.T) {
+	for _, width := range []int{40, 400, 40000, 120000} {
+		times, values, ripple := rippled(10*width, 5, func(k int) float64 {
+			return 3*float64(1-min((k+width/2)%(5*width)/width, 1)) + 1e-3*math.Cos(2*math.Pi*float64(k)/float64(5*width))
+		})
+		for _, span := range []bool{false, true} {
+			pulses := 0.0
+			for _, c := range countWithRipple(t, times, values, ripple, Options{Span: span}) {
+				switch {
+				case c.Range > 12.9 && !span:
+					expect.Near(t, "a pulse's t_on", c.OnTime, float64(width), 0.001)
+					pulses += c.Count
+				case c.OnTime > 8 && !span:
+					t.Fatalf("a cycle of the ripple is %+v", c)
+				case c.Range > 12.9:
+					pulses += c.Count
+				}
+			}
+			expect.Near(t, "the number of pulses", pulses, 2, 0)
+		}
+	}
+}
+
+// The reference walks out each dwell on the whole record. Span gives it each cycle's valley.
+func TestSlowDwellsMatchAPlainWalkAcrossBlocks(t *testing.T) {
+	const n = 3*blockLen + 808
+	for seed, memory := range []float64{30, 3000, 1e5} {
+		random, x := rand.New(rand.NewPCG(uint64(seed), 3)), 0.0
+		times, values, ripple := rippled(n, 2, func(int) float64 {
+			x += random.NormFloat64()/math.Sqrt(memory) - x/memory
+			return x
+		})
+		byCycle := func(opt Options) map[Cycle]float64 {
+			onTimes := map[Cycle]float64{}
+			for _, c := range countWithRipple(t, times, values, ripple, opt) {
+				onTimes[Cycle{Range: c.Range, Time: c.Time}] = c.OnTime
+			}
+			return onTimes
+		}
+		spans, dwells, slow, wrong := byCycle(Options{Span: true, Once: true}), byCycle(Options{Once: true}), 0, 0
+		for _, c := range expect.Must(Count(values, Options{Step: 1, Once: true})) {
+			peak, span := int(c.Time), int(spans[Cycle{Range: c.Range, Time: c.Time}])
+			valley := peak + span
+			if valley >= n || values[peak]-values[valley] != c.Range {
+				valley = peak - span
+			}
+			level := (ripple.Free[peak] + ripple.Free[valley]) / 2
+			if span < 8 || ripple.Free[peak]-ripple.Free[valley] < 0.01*c.Range {
+				continue
+			}
+			start, end := peak, peak
+			for start > 0 && ripple.Free[start] > level {
+				start--
+			}
+			for end < n-1 && ripple.Free[end] > level {
+				end++
+			}
+			want := max(c.OnTime, float64(end-start-1))
+			if slow++; math.Abs(dwells[Cycle{Range: c.Range, Time: c.Time}]-want) > 1+0.01*want {
+				wrong++
+			}
+		}
+		// Across blocks a level is known within 1 %, so a dwell may end at the next dip.
+		if slow < 100 || wrong > 2 {
+			t.Errorf("memory %g: %d of %d slow cycles have a wrong t_on", memory, wrong, slow)
+		}
+	}
+}
