@@ -37,6 +37,20 @@ const (
 	SVM Modulation = "svm"
 )
 
+// Sign says what the sign of an inverter's current means.
+type Sign string
+
+const (
+	// PowerSign makes a negative current reverse the power flow. So does the empty
+	// Sign, but it gets a warning where a negative current meets a negative frequency.
+	PowerSign Sign = "power"
+	// TorqueSign reverses the power flow where the current and the output frequency differ in sign.
+	TorqueSign Sign = "torque"
+)
+
+// Standstill is the output frequency in Hz below which a drive hardly turns.
+const Standstill = 0.1
+
 // Converter is a topology with its devices and its nominal operating point.
 type Converter struct {
 	Topology Topology
@@ -49,10 +63,12 @@ type Converter struct {
 	Modulation      Modulation
 	ModulationIndex float64 // an inverter's peak leg voltage over VDC/2
 	PowerFactor     float64 // cos φ of an inverter, −1 to 1; the current lags
-	FOut            float64 // an inverter's output frequency, Hz
+	FOut            float64 // an inverter's output frequency, Hz; negative where it runs backwards
 	DeadTime        float64 // s, at each of a leg's two edges
 
 	Duty float64 // share of the period for which a boost converter's switch is on
+
+	Sign Sign // of an inverter's current
 }
 
 // Inverter reports whether the topology has an AC output.
@@ -148,6 +164,8 @@ func (c *Converter) Check() error {
 	switch {
 	case !slices.Contains([]Kind{"", IGBT, MOSFET, Diode}, c.Switch.Kind):
 		return fmt.Errorf("[switch]: kind is %q; use %q or %q", c.Switch.Kind, IGBT, MOSFET)
+	case c.Sign != "" && c.Sign != PowerSign && c.Sign != TorqueSign:
+		return fmt.Errorf("[profile]: sign is %q; use %q or %q", c.Sign, PowerSign, TorqueSign)
 	case c.Switch.Kind == Diode && (c.Inverter() || c.Topology == Boost):
 		return errors.New("[switch]: this part is a diode; name it under [diode], and give a transistor here")
 	case !c.Inverter():

@@ -15,7 +15,24 @@ type Point struct {
 
 // Nominal returns the converter's own operating point at a current in A.
 func (c *Converter) Nominal(current float64) Point {
-	return Point{current, c.VDC, c.ModulationIndex, math.Acos(c.PowerFactor)}
+	at := Point{current, c.VDC, c.ModulationIndex, math.Acos(c.PowerFactor)}
+	if c.Sign == TorqueSign && c.Inverter() && current != 0 {
+		return at.ForTorque(c.FOut)
+	}
+	return at
+}
+
+// ForTorque returns the operating point for a current that has the torque's sign, at a signed
+// output frequency in Hz. The power flow is reversed where the two differ in sign. A motor at rest
+// always takes power, so below [Standstill] the current's angle moves gradually from one to the other.
+func (p Point) ForTorque(fOut float64) Point {
+	braking := -math.Copysign(1, p.Current) * fOut / Standstill
+	if p.Current = math.Abs(p.Current); braking >= 1 {
+		p.Current = -p.Current
+	} else if braking > 0 && p.Current > 0 {
+		p.Angle += math.Pi * braking
+	}
+	return p
 }
 
 // Loss returns the loss in W of one switch and one diode at junction temperatures

@@ -24,7 +24,7 @@ type Mission struct {
 	// Each of these, where it is not nil, replaces the system's constant.
 	Ambient         Signal // °C
 	VDC             Signal // V
-	FOut            Signal // Hz; the sign is ignored
+	FOut            Signal // Hz; negative where the output runs backwards
 	ModulationIndex Signal
 	Angle           Signal // rad by which an inverter's current lags its voltage
 }

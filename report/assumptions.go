@@ -81,6 +81,7 @@ func (f *facts) addConverter(c *device.Converter) {
 		f.add("Inverter", "the profile is the RMS phase current", strings.ToUpper(string(cmp.Or(c.Modulation, device.SPWM))),
 			given("modulation index %s", c.ModulationIndex), "power factor "+list(c.PowerFactor),
 			given("output at %s Hz", c.FOut), given("dead time %s s", c.DeadTime),
+			when(c.Sign == device.TorqueSign, "the current has the torque's sign"),
 			when(c.Synchronous(), "the channel carries the reverse current"))
 	}
 }

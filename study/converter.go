@@ -41,7 +41,7 @@ func (p *parallel) bind(s *Study, key string, value any) error {
 func (s *Study) converter(typical map[string]float64) (device.Converter, error) {
 	keys := s.doc.Converter
 	c := device.Converter{Topology: cmp.Or(keys.Topology, device.DC), VDC: keys.VDC.or(typical), FSw: *keys.FSw,
-		Parallel: keys.Parallel.count, Modulation: keys.Modulation, DeadTime: keys.DeadTime,
+		Parallel: keys.Parallel.count, Modulation: keys.Modulation, DeadTime: keys.DeadTime, Sign: s.doc.Profile.Sign,
 		ModulationIndex: keys.ModulationIndex.or(typical), PowerFactor: keys.PowerFactor.or(typical), FOut: keys.FOut.or(typical)}
 	var err error
 	switch {
@@ -83,7 +83,7 @@ func (s *Study) unusedKeys(c *device.Converter) (warnings []string) {
 	var unused []string
 	if !c.Inverter() {
 		unused = []string{"converter.modulation", "converter.modulation_index", "converter.v_ac", "converter.power_factor",
-			"converter.f_out", "converter.dead_time", "profile.reactive_power"}
+			"converter.f_out", "converter.dead_time", "profile.reactive_power", "profile.sign"}
 	}
 	if c.Topology != device.Boost {
 		unused = append(unused, "converter.duty", "converter.v_in")

@@ -10,8 +10,9 @@ import (
 
 // profileSection says what a profile's values are.
 type profileSection struct {
-	Quantity      string    `toml:"quantity"`
-	ReactivePower *quantity `toml:"reactive_power"`
+	Quantity      string      `toml:"quantity"`
+	Sign          device.Sign `toml:"sign"`
+	ReactivePower *quantity   `toml:"reactive_power"`
 }
 
 // setCurrent turns the profile's values into the mission's current.
@@ -42,6 +43,11 @@ func (s *Study) setCurrent(c *Case, in *signals, peak float64) error {
 // fromPower sets the current that carries the profile's power, and in.peak to its largest magnitude.
 func (s *Study) fromPower(c *Case, in *signals) (err error) {
 	m, converter := &c.Mission, &c.System.Converter
+	if converter.Sign == device.TorqueSign && converter.Inverter() {
+		return s.errorf("profile.sign", `[profile]: sign = "torque" is for a current, but the column %q of %s is a power, `+
+			"whose sign already gives the direction of the flow; leave sign out", c.Column, c.Name)
+	}
+	converter.Sign = device.PowerSign
 	if q := s.doc.Profile.ReactivePower; q != nil && converter.Inverter() {
 		m.Current = combined{in.values, in.columns[q.key], q.number, math.Hypot}
 		m.Angle = combined{in.values, in.columns[q.key], q.number, func(p, q float64) float64 { return math.Atan2(q, p) }}

@@ -6,114 +6,127 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/cycling"
-	"example.org/wearbode/timedomain/rainflow"
+	"gonum.org/v1/gonum/floats"
 )
 
-// average runs step k on the mean loss. The counter gets the valley envelope, with the step's
-// last ripple cycle as a spike from it, so that slow cycles run between valleys and peaks and
-// their dwell ends on that envelope. The other periods go straight to Miner's sum.
-func (e *inverter) average(in *chunk, k int, out []DeviceTrace, counts *tally) error {
-	f, step, resumed := math.Abs(in.fOut[k]), e.piece(0), !e.averaged
+// rest is the part of a step that runs on the mean loss: all of it, or what follows a stepped start.
+type rest struct {
+	start float64 // s into the step
+	// Tj is worked out at the end of each of these times from the start. By the first the devices
+	// have mostly followed a change of load, and the last is the whole rest.
+	points []*piece
+	// For the present step, in °C.
+	rippleFree, transient []device.Pair
+}
+
+// rest returns what is left of a step after a part of it that is halved so many times, or all of it for 0.
+func (m *meanModel) rest(halvings int) *rest {
+	if m.rests[halvings] != nil {
+		return m.rests[halvings]
+	}
+	r := &rest{}
+	if halvings > 0 {
+		r.start = m.piece(halvings).length
+	}
+	own, length := m.system.Converter.Switch.Thermal, m.mission.Step-r.start
+	knee := min(4*floats.Dot(own.R, own.Tau)/own.Resistance(), length/4)
+	r.points = []*piece{m.newPiece(knee)}
+	// A long step is divided geometrically, since a heat sink that settles within it
+	// lifts Tj above a cycle's mean far sooner than a straight line would.
+	const long, ratio, most = 8, 2.5, 10
+	const earliest = 0.5 // s; a sink has hardly moved by then, and a year of 1 s steps stays quick
+	if knees := length / knee; knees >= long {
+		parts := min(math.Ceil(math.Log(knees)/math.Log(ratio)), most)
+		for k := 1.0; k < parts; k++ {
+			if time := knee * math.Pow(knees, k/parts); time > earliest {
+				r.points = append(r.points, m.newPiece(time))
+			}
+		}
+	}
+	r.points = append(r.points, m.newPiece(length))
+	r.rippleFree, r.transient = make([]device.Pair, len(r.points)), make([]device.Pair, len(r.points))
+	m.rests[halvings] = r
+	return r
+}
+
+// average runs the rest of a step on the mean loss, and reports whether Tj stays bounded.
+func (e *inverter) average(op *operation, halvings int, counts *tally, seen *summary) bool {
+	r, resumed := e.rest(halvings), e.stepping
 	if resumed {
-		e.averaged, e.settled = true, false
-		e.shiftByRipple(-1, in.point(k), f)
+		e.flushRipple(counts)
+		e.stepping, e.settled = false, false
+		e.shiftByRipple(-1, op, r.start)
 	}
-	if counts != nil {
-		e.foreseeBends()
+	e.table.seek(op.Point, op.f)
+	end := len(r.points) - 1
+	whole := r.points[end]
+	for p, point := range r.points[:end] {
+		r.rippleFree[p] = e.mean.foresee(point.mean)
 	}
-	early, free := e.mean.foresee(e.knee.mean), e.mean.coast(step.mean)
-	if !e.settled {
-		early = plus(early, e.ripple.foresee(e.knee.ripple.stepping))
-		free = plus(free, e.ripple.coast(step.ripple.stepping))
+	r.rippleFree[end] = e.mean.coast(whole.mean)
+	if clear(r.transient); !e.settled {
+		for p, point := range r.points[:end] {
+			r.transient[p] = e.ripple.foresee(point.ripple.stepping)
+		}
+		r.transient[end] = e.ripple.coast(whole.ripple.stepping)
 		e.settled = !slices.ContainsFunc(e.ripple.x, func(x float64) bool { return math.Abs(x) > 1e-12 })
 	}
-	loss, ok := e.meanLoss(step.mean, free)
+	loss, ok := e.meanLoss(whole.mean, plus(r.rippleFree[end], r.transient[end]))
 	if !ok {
-		return e.runaway(in, k)
+		return false
 	}
-	e.mean.heat(step.mean, loss)
-	early, e.tj = e.knee.mean.after(early, loss), step.mean.after(free, loss)
-	end, periods := float64(in.first+k+1)*e.mission.Step, f*e.mission.Step
-	knee := end - e.mission.Step + e.kneeTime
-	if resumed { // the period that was being stepped through may have been left at its peak
-		knee = end - e.mission.Step + 0.25/f
+	e.mean.heat(whole.mean, loss)
+	for p, point := range r.points {
+		r.rippleFree[p] = point.mean.after(r.rippleFree[p], loss)
 	}
-	for j := range out {
-		if !e.records(j) {
+	e.tj = plus(r.rippleFree[end], r.transient[end])
+	seen.loss, seen.mean, seen.rippleFree = loss, e.tj, r.rippleFree[end]
+	for j := range e.devices {
+		if counts == nil || !e.records[j] {
 			continue
 		}
 		s := e.table.shapeAt(j, e.tj[j])
-		valley, peak := e.tj[j]+s.valley, e.tj[j]+s.peak
-		out[j].Loss[k], out[j].Tj[k], out[j].Valley[k], out[j].Peak[k] = loss[j], e.tj[j], valley, peak
-		if counts == nil {
-			continue
-		}
-		if e.counted {
-			out[j].Valley[k] = min(valley, early[j]+s.valley)
-		}
-		flank := min(s.onShare/f, 0.49*e.mission.Step)
-		counts.addAt(j, min(knee, end-2*flank), early[j]+s.valley)
-		area, last, lastTime := early[j]*e.kneeTime, early[j], e.kneeTime // under Tj, for the ripple's mean over the step
-		for _, b := range e.bends {
-			tj := b.mean.after(b.free, loss)[j]
-			area, last, lastTime = area+(last+tj)/2*(b.time-lastTime), tj, b.time
-			if time := end - e.mission.Step + b.time; time > knee && time < end-2*flank {
-				counts.addAt(j, time, tj+s.valley)
-				out[j].Valley[k] = min(out[j].Valley[k], tj+s.valley)
-			}
-		}
-		area += (last + e.tj[j]) / 2 * (e.mission.Step - lastTime)
-		if peak-valley > cycling.NoiseSwing {
-			counts.addAt(j, end-2*flank, valley)
-			counts.addAt(j, end-flank, peak)
-			counts.addRipple(j, s.ripple(area/e.mission.Step, f, end, periods, periods-1))
-		}
-		counts.addAt(j, end, valley)
-		counts.sendIfFull(j)
+		seen.valley[j], seen.peak[j] = e.tj[j]+s.valley, e.tj[j]+s.peak
+		seen.low[j], seen.high[j] = e.countAveraged(op, r, j, &s, resumed, counts), seen.peak[j]
 	}
-	return nil
+	return true
 }
 
-func (e *inverter) foreseeBends() {
-	for k := range e.bends {
-		b := &e.bends[k]
-		if b.free = e.mean.foresee(b.mean); !e.settled {
-			b.free = plus(b.free, e.ripple.foresee(b.ripple.stepping))
-		}
+// countAveraged hands device j's averaged step to the counter, and returns its lowest Tj. The counter
+// gets the valley envelope, with the step's last ripple cycle as a spike from it, so that slow
+// cycles run between valleys and peaks. The other periods go straight to Miner's sum.
+func (e *inverter) countAveraged(op *operation, r *rest, j int, s *shape, resumed bool, counts *tally) (lowest float64) {
+	end := len(r.points) - 1
+	length, start := r.points[end].length, float64(op.sample)*e.mission.Step+r.start
+	periods, before := op.f*length, op.periods+op.f*r.start
+	flank := min(s.onShare/op.f, 0.49*length)
+	add := func(elapsed, tj, rippleFree float64) {
+		counts.addAt(j, start+elapsed, tj, rippleFree, before+op.f*elapsed)
 	}
-}
 
-// ripple returns the ripple of a step that ends at a time in s, about a mean temperature in °C.
-func (s shape) ripple(mean, f, end, periods, uncounted float64) ripple {
-	return ripple{rainflow.Cycle{Range: s.peak - s.valley, Mean: mean + (s.peak+s.valley)/2, Count: uncounted, OnTime: s.onShare / f, Time: end}, periods}
-}
-
-// meanLoss balances the table's loss against the temperature at the end of the step.
-// The table is linear between its nodes, so Newton's method is exact once it stays between two.
-func (e *inverter) meanLoss(step *stepping, free device.Pair) (loss device.Pair, ok bool) {
-	if !e.feedback {
-		return device.Pair{e.table.shapeAt(0, 0).loss, e.table.shapeAt(1, 0).loss}, true
+	lowest = math.Inf(1)
+	var area, lastTime, placed float64 // under Tj, for the ripple's mean over the step
+	last := r.rippleFree[0][j] + r.transient[0][j]
+	for p, point := range r.points {
+		tj, time := r.rippleFree[p][j]+r.transient[p][j], point.length
+		area, last, lastTime, lowest = area+(last+tj)/2*(time-lastTime), tj, time, min(lowest, tj+s.valley)
+		if p == 0 && resumed { // the period that was being stepped through may have been left at its peak
+			time = min(time, 0.25/op.f)
+		}
+		if time = min(time, length-2*flank); p < end && time > placed {
+			add(time, tj+s.valley, r.rippleFree[p][j])
+			placed = time
+		}
 	}
-	tj := free
-	for try := range 1000 {
-		var slope device.Pair
-		for j := range e.devices {
-			loss[j], slope[j] = e.table.lossAt(j, tj[j])
-		}
-		next := step.after(free, loss)
-		miss := minus(next, tj)
-		if math.Abs(miss[0])+math.Abs(miss[1]) < 1e-3*float64(try) {
-			return loss, true
-		}
-		change := step.newton(miss, slope)
-		next = plus(tj, change)
-		if !(next[0] < runawayTj && next[1] < runawayTj) {
-			break
-		}
-		if sameBracket(tj[0], next[0]) && sameBracket(tj[1], next[1]) && change != miss {
-			return device.Pair{loss[0] + slope[0]*change[0], loss[1] + slope[1]*change[1]}, true
-		}
-		tj = next
+	rippleFree := r.rippleFree[end][j]
+	if periods >= 1 && s.peak-s.valley > cycling.NoiseSwing {
+		add(length-2*flank, last+s.valley, rippleFree)
+		add(length-flank, last+s.peak, rippleFree)
 	}
-	return loss, false
+	add(length, last+s.valley, rippleFree)
+	if op.f >= e.envelopeFrequency() {
+		counts.addRipple(j, s, ripple{centre: area / length, f: op.f, end: start + length, periods: periods, uncounted: true})
+	}
+	counts.sendIfFull(j)
+	return lowest
 }

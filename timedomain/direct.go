@@ -23,7 +23,7 @@ func newDirect(s *setup) *direct {
 
 func (e *direct) state() (device.Modes, []float64) { return e.modes, e.net.x }
 
-func (e *direct) rewind(first int, _ bool) (err error) {
+func (e *direct) rewind(_ context.Context, first int) (err error) {
 	e.net.ambient, err = e.ambientBefore(first)
 	return err
 }
@@ -53,7 +53,7 @@ func (e *direct) advanceAny(in *chunk, out []DeviceTrace) error {
 		e.net.setAmbient(in.ambient[k])
 		loss, ok := e.lossOver(e.felt, e.net.foresee(e.felt), lossAt)
 		if !ok {
-			return e.runaway(in, k)
+			return e.runaway(in.first+k, in.current[k])
 		}
 		tj := e.step.after(e.net.coast(e.step), loss)
 		e.net.heat(e.step, loss)

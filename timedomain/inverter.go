@@ -5,146 +5,138 @@ import (
 	"math"
 
 	"example.org/wearbode/device"
-	"gonum.org/v1/gonum/floats"
 )
 
-// inverter is the engine of the topologies with an AC output. The junction's temperature
-// is the sum of two networks: the whole one, heated by the period's mean loss, and the
-// one that the ripple sees, heated by the rest. Where the load is steady the second gives
-// way to its periodic response; elsewhere it is stepped through the period.
+// inverter is the engine of the topologies with an AC output. It follows one position from
+// one starting angle. The junction's temperature is the sum of two networks: the whole one,
+// heated by the mean loss, and the one that the ripple sees, heated by the rest. Where the load
+// is steady the second gives way to its periodic response; elsewhere it is stepped through the period.
 type inverter struct {
-	*setup
-	table        *table
-	x            []float64 // the states of mean and then ripple
-	mean, ripple network
-	steps        [40]*piece // steps[p] is for a step cut into 2^p
-	instant      *stepping  // of ripple, for no time at all
-	knee         piece      // for kneeTime
-	kneeTime     float64    // s, by which the devices have mostly followed a change of load
-	bends        []bend     // between the knee and the end of a long step
-	only         int        // the device that is recorded, or −1 for all
+	meanModel
+	startTurn float64 // the starting angle, in turns
+	records   [2]bool // the devices for which this position is the weakest
 
-	startTurn, turn float64 // phase of the current, in turns
-	averaged        bool    // ripple holds only what differs from the periodic response
-	settled         bool    // and that has died away
-	last            device.Point
-	lastF           float64     // Hz
-	tj              device.Pair // °C, the mean at the end of the last step
-	wary            float64     // periods still to step through after a change of load
-	unsteady        int         // steps in which the load changed much within a period
+	x        []float64 // the states of mean and then ripple
+	ripple   network
+	mirrored *stepping // reads the ripple of the opposite half, where that heats the sink too
+
+	stepping bool // ripple holds the whole state, and not only what differs from the periodic response
+	settled  bool // that difference has died away
+	meter    rippleMeter
+	hottest  [2]hottest // in the steps that were run period by period
 }
 
-// piece is both networks, discretised for a step or a part of one.
-type piece struct {
-	mean   *stepping
-	ripple rippleStep
-}
-
-// bend is a time within a step at which the valley envelope gets a point of its own.
-type bend struct {
-	piece
-	time float64     // s from the step's start
-	free device.Pair // °C that the present step would reach then, without its loss
-}
-
-// newBends divides a long step geometrically. A heat sink that settles within the step lifts
-// the valleys above a cycle's mean far sooner than a straight line from the knee would.
-func newBends(s *setup, t *table, kneeTime float64) (bends []bend) {
-	const long, ratio, most = 8, 2.5, 10
-	const earliest = 0.5 // s; a sink has hardly moved by then, and a year of 1 s steps stays quick
-	knees := s.mission.Step / kneeTime
-	if !s.counted || knees < long {
-		return nil
+// newInverters returns the engines that a mission needs. Starting a pass 60° later moves each
+// position's load to the next one, so the weakest position at the worst starting angle is found
+// among the starting angles of one. That angle may differ between the switch and the diode, and
+// another may get hotter though it wears less. Each of these gets an engine, unless one can serve for several.
+func newInverters(ctx context.Context, s *setup) (engines []engine, err error) {
+	if s.output, err = s.scanOutput(ctx); err != nil {
+		return nil, err
 	}
-	parts := min(math.Ceil(math.Log(knees)/math.Log(ratio)), most)
-	for k := 1.0; k < parts; k++ {
-		if time := kneeTime * math.Pow(knees, k/parts); time > earliest {
-			bends = append(bends, bend{piece: piece{discretise(s.modes, time), t.sharing.discretise(time)}, time: time})
+	table, err := newTable(s)
+	if err != nil {
+		return nil, err
+	}
+	starts := []start{{records: [2]bool{true, true}}}
+	if s.output.phaseMatters {
+		if starts, err = worstStarts(ctx, s, table); err != nil {
+			return nil, err
 		}
 	}
-	return bends
-}
-
-func newInverter(s *setup, t *table, startTurn float64, only int) *inverter {
-	n := len(s.modes.Tau)
-	x := make([]float64, n+len(t.sharing.own.Tau))
-	own := s.system.Converter.Switch.Thermal
-	kneeTime := min(4*floats.Dot(own.R, own.Tau)/own.Resistance(), s.mission.Step/4)
-	return &inverter{setup: s, table: t, only: only, startTurn: startTurn, averaged: true,
-		instant: discretise(t.sharing.own, 0), knee: piece{discretise(s.modes, kneeTime), t.sharing.discretise(kneeTime)}, kneeTime: kneeTime,
-		bends: newBends(s, t, kneeTime), x: x, mean: network{x: x[:n], lag: s.modes.Ambient}, ripple: network{x: x[n:]}}
+	for _, from := range starts {
+		n := len(s.modes.Tau)
+		x := make([]float64, n+len(table.sharing.own.Tau))
+		engines = append(engines, &inverter{
+			meanModel: meanModel{setup: s, table: table, rule: newStepRule(s), mean: network{x: x[:n], lag: s.modes.Ambient}},
+			startTurn: from.turn, records: from.records, x: x, ripple: network{x: x[n:]}, mirrored: discretise(table.sharing.mirrored, 0),
+		})
+	}
+	return engines, nil
 }
 
 func (e *inverter) state() (device.Modes, []float64) {
 	return sum(e.modes, 1, e.table.sharing.own, 1), e.x
 }
 
-func (e *inverter) rewind(first int, lead bool) (err error) {
-	e.turn, e.unsteady, e.settled = e.startTurn, 0, false
-	if lead { // arrive at the mission's start in its phase
-		turns, err := e.turnsFrom(first)
-		if err != nil {
-			return err
-		}
-		e.turn -= turns - math.Floor(turns)
-	}
-	e.mean.ambient, err = e.ambientBefore(first)
-	return err
+func (e *inverter) rewind(ctx context.Context, first int) error {
+	e.settled, e.meter, e.hottest = false, rippleMeter{}, [2]hottest{noneHot(), noneHot()}
+	return e.meanModel.rewind(ctx, first)
 }
 
 func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, counts *tally) error {
+	var op operation
 	for k := range in.current {
-		at, f := in.point(k), math.Abs(in.fOut[k])
-		e.mean.setAmbient(in.ambient[k])
-		e.table.seek(at, f)
-		var err error
-		if e.stepsOut(at, f) {
-			err = e.stepThrough(ctx, in, k, out, counts)
-		} else {
-			err = e.average(in, k, out, counts)
+		halvings := e.begin(in, k, &op)
+		if op.sample == 0 {
+			e.returnToStartAngle(&op)
 		}
-		if err != nil {
-			return err
+		var stepped summary
+		if halvings != averaged {
+			var err error
+			if stepped, err = e.stepThrough(ctx, &op, halvings, counts); err != nil {
+				return err
+			}
 		}
-		e.last, e.lastF = at, f
-		e.turn += f * e.mission.Step
-		e.turn -= math.Floor(e.turn)
+		seen := stepped
+		if halvings != 0 {
+			if !e.average(&op, max(halvings, 0), counts, &seen) {
+				return e.runaway(op.sample, op.Current)
+			}
+		}
+		for j := range out {
+			if !e.records[j] {
+				continue
+			}
+			if halvings > 0 {
+				seen.low[j], seen.high[j] = min(seen.low[j], stepped.low[j]), max(seen.high[j], stepped.high[j])
+			}
+			out[j].Loss[k], out[j].Tj[k], out[j].Valley[k], out[j].Peak[k] = seen.loss[j], seen.mean[j], seen.low[j], seen.high[j]
+			if counts != nil && e.options.KeepTj {
+				counts.envelopes[j].add(&op, seen.valley[j], seen.peak[j], seen.rippleFree[j])
+			}
+		}
+		if e.last = op; op.sample == e.current.Len()-1 {
+			e.flushRipple(counts)
+		}
 	}
 	return nil
 }
 
-// stepsOut reports whether a step must be run period by period.
-func (e *inverter) stepsOut(at device.Point, f float64) bool {
-	const (
-		manyPeriods = 20       // in a step; then the one in which the load changes matters little
-		muchChange  = 0.03     // of the peak current, in one period
-		calmPeriods = 16       // between two changes of method, each of which miscounts part of a cycle
-		resolved    = 1.0 / 16 // periods in a step, below which the samples show the ripple
-	)
-	periods := f * e.mission.Step
-	if periods >= manyPeriods {
-		e.wary = 0
-		return e.options.BruteForce
-	}
-	if !e.counted && periods < resolved {
-		return true
-	}
-	change := math.Abs(at.Current-e.last.Current) + math.Abs(at.Current*math.Sin((at.Angle-e.last.Angle)/2))
-	if e.wary -= periods; change > muchChange*periods*e.survey.peakCurrent {
-		e.unsteady++
-		e.wary = calmPeriods - periods
-	} else if periods < 1 {
-		e.wary = calmPeriods
-	}
-	return e.counted && (e.wary > 0 || e.options.BruteForce)
+// summary sums up one step.
+type summary struct {
+	loss            device.Pair // W
+	low, mean, high device.Pair // °C
+	// The step's sample of an [Envelope], in °C.
+	valley, peak, rippleFree device.Pair
 }
 
-func (e *inverter) piece(halvings int) *piece {
-	if e.steps[halvings] == nil {
-		length := math.Ldexp(e.mission.Step, -halvings)
-		e.steps[halvings] = &piece{discretise(e.modes, length), e.table.sharing.discretise(length)}
+// returnToStartAngle carries the ripple over from the last pass into the first step of the next.
+func (e *inverter) returnToStartAngle(first *operation) {
+	moved := e.lastBeforeStart()
+	if !e.stepping {
+		e.last = moved
+	} else if weight := continuity(&e.last, first); weight > 0 {
+		e.shiftByRipple(-weight, &e.last, e.mission.Step)
+		e.shiftByRipple(weight, &moved, e.mission.Step)
 	}
-	return e.steps[halvings]
 }
 
-func (e *inverter) records(j int) bool { return e.only < 0 || e.only == j }
+// shiftByRipple adds a multiple of the periodic ripple, at the phase that a step has after so many s.
+func (e *inverter) shiftByRipple(factor float64, op *operation, elapsed float64) {
+	if op.Current == 0 {
+		return
+	}
+	phase := op.phase(e.startTurn, elapsed)
+	for m, state := range e.table.periodicStates(op, e.tj) {
+		e.ripple.x[m] += factor * state.at(phase)
+	}
+}
+
+// hottest is the highest Tj so far in °C, and the first sample above the rating.
+type hottest struct {
+	tj          float64
+	firstBeyond int
+}
+
+func noneHot() hottest { return hottest{math.Inf(-1), math.MaxInt} }

@@ -15,8 +15,8 @@ func (s *setup) judge(ctx context.Context, r *Result, w *watch) error {
 	warn := func(format string, args ...any) { r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...)) }
 	for j, part := range c.Parts() {
 		d := &r.Devices[j]
-		if w.firstHot[j] >= 0 {
-			v := Violation{d.Name, "tj", w.ratings[j], d.TjMax, float64(w.firstHot[j]) * s.mission.Step}
+		if w.firstHot[j] < math.MaxInt {
+			v := Violation{d.Name, "tj", s.ratedTj[j], d.TjMax, float64(w.firstHot[j]) * s.mission.Step}
 			rating := "its rating"
 			if part.Ratings.Temperature == 0 {
 				rating = "the usual rating (set tj_max for this device's)"
@@ -46,18 +46,31 @@ func (s *setup) judge(ctx context.Context, r *Result, w *watch) error {
 	if c.Topology == device.Boost && s.survey.minCurrent < -0.01*s.survey.peakCurrent {
 		warn("the boost converter's current reverses, to %.4g A; that heats the other half of a two-way converter, which is not followed", s.survey.minCurrent)
 	}
-	if periods := math.Abs(c.FOut) * r.Duration; c.Inverter() && s.mission.FOut == nil && math.Abs(c.FOut) >= standstill && periods < 5 {
-		warn("the record lasts only %.2g periods of the output, so the result depends on the phase at which it starts; give a longer record", periods)
-	}
-	for _, d := range r.Devices {
-		if d.onEdge {
-			warn("most of the %s's damage comes from swings of about twice its ripple, whose heating time is uncertain, so it may be 40 %% off; check it with simulate --brute-force", d.Name)
-		}
+	if c.Inverter() {
+		r.Warnings = append(r.Warnings, s.outputWarnings()...)
 	}
 	if d := r.Devices[r.Weakest()]; d.UntestedShare > 0.5 {
 		warn("%.0f %% of the %s's damage comes from cycles outside the law's tested range, so the life is an extrapolation", 100*d.UntestedShare, d.Name)
 	}
 	return nil
+}
+
+// outputWarnings says where an inverter's signs may not mean what their author did, and if the record is too short.
+func (s *setup) outputWarnings() (warnings []string) {
+	c := &s.system.Converter
+	if first := s.output.backwardNegative; first >= 0 && c.Sign == "" {
+		warnings = append(warnings, fmt.Sprintf("f_out and the current are both negative, first at %.6g s, and that is taken as braking; "+
+			`if the current has the torque's sign, set sign = "torque" in [profile], and otherwise sign = "power"`, float64(first)*s.mission.Step))
+	}
+	if first := s.output.factorNegative; first >= 0 {
+		warnings = append(warnings, fmt.Sprintf("the power factor and the current are both negative, first at %.6g s; each sign reverses the power flow, "+
+			"so the two cancel; to describe regeneration, make only one of them negative", float64(first)*s.mission.Step))
+	}
+	if periods := s.output.end.periods; s.mission.FOut == nil && math.Abs(c.FOut) >= device.Standstill && periods < 5 {
+		warnings = append(warnings, fmt.Sprintf("the record lasts only %.2g periods of the output, and every pass is taken to start at the worst angle; "+
+			"give a longer record if the output runs on", periods))
+	}
+	return warnings
 }
 
 // limit is a bound on an input of the mission.

@@ -164,7 +164,7 @@ func (d *stepping) balance(free device.Pair, lossAt func(device.Pair) device.Pai
 	return loss, false
 }
 
-func (s *setup) runaway(in *chunk, k int) error {
+func (s *setup) runaway(sample int, current float64) error {
 	return fmt.Errorf("%w at %.6g s, with %.4g A: the loss rises with Tj until Tj passes %d °C; lower the current (see --peak) or the thermal resistance",
-		ErrRunaway, float64(in.first+k)*s.mission.Step, in.current[k], runawayTj)
+		ErrRunaway, float64(sample)*s.mission.Step, current, runawayTj)
 }

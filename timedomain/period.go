@@ -15,6 +15,7 @@ type shape struct {
 	loss         float64 // W, the mean
 	valley, peak float64 // K from the mean temperature
 	onShare      float64 // t_on over the period
+	second       float64 // K, the swing of a second cycle in the period, as where a MOSFET conducts both ways
 }
 
 // period works out an inverter's periodic response. Its arrays are scratch space.
@@ -29,8 +30,8 @@ type period struct {
 }
 
 // respond returns both devices' response at the frequency f in Hz about mean
-// temperatures in °C. It leaves in offsets the modes' ripple at the given phase.
-func (p *period) respond(at device.Point, f, phase float64, mean device.Pair) (shapes [2]shape) {
+// temperatures in °C.
+func (p *period) respond(at device.Point, f float64, mean device.Pair) (shapes [2]shape) {
 	p.tune(f)
 	clear(p.ripple[:])
 	var meanLoss device.Pair
@@ -40,7 +41,7 @@ func (p *period) respond(at device.Point, f, phase float64, mean device.Pair) (s
 		for k, after := range p.ripple {
 			tj := device.Pair{mean[0] + (before[0]+after[0])/2, mean[1] + (before[1]+after[1])/2}
 			tj = device.Pair{min(tj[0], runawayTj), min(tj[1], runawayTj)}
-			p.loss[k] = p.system.Converter.LossAt(at, phase+2*math.Pi*(float64(k)+0.5)/periodPoints, tj)
+			p.loss[k] = p.system.Converter.LossAt(at, 2*math.Pi*(float64(k)+0.5)/periodPoints, tj)
 			meanLoss[0], meanLoss[1] = meanLoss[0]+p.loss[k][0]/periodPoints, meanLoss[1]+p.loss[k][1]/periodPoints
 			before = after
 		}
@@ -105,6 +106,13 @@ func (p *period) measure(j int) shape {
 	s := shape{valley: at(low), peak: at(high), onShare: 0.4}
 	if s.peak-s.valley < cycling.NoiseSwing {
 		return s
+	}
+	for _, direction := range []int{-1, 1} { // the largest rise on each way down from the peak to the valley
+		lowest := s.peak
+		for k := high; (k+periodPoints)%periodPoints != low; k += direction {
+			lowest = min(lowest, at(k))
+			s.second = max(s.second, at(k)-lowest)
+		}
 	}
 	if p.options.Span {
 		s.onShare = float64((high-low+periodPoints)%periodPoints) / periodPoints

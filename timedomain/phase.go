@@ -7,87 +7,129 @@ import (
 	"example.org/wearbode/device"
 )
 
-// standstill is the output frequency in Hz below which the ripple counts as a slow swing.
-const standstill = 0.1
+// backlash is how far, in turns, the output may move to and fro without a change of its
+// direction. Noise in the frequency of a stalled drive then changes nothing.
+const backlash = 1.0 / 50
 
-// newInverters returns the engines that a mission needs. While the output turns, every
-// position of the inverter fares alike, and one engine serves. Under load at standstill
-// the phase decides which switch and which diode heat, so each is followed in the phase
-// that is worst for it during the mission's heaviest stall.
-func newInverters(ctx context.Context, s *setup) ([]engine, error) {
-	table, err := newTable(s)
-	if err != nil {
-		return nil, err
-	}
-	heaviest, total, err := s.stalls(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if heaviest.weight <= total/200 { // no stalls, or so many that they meet every phase
-		return []engine{newInverter(s, table, 0, -1)}, nil
-	}
-	engines := make([]engine, s.devices)
-	for j := range engines {
-		engines[j] = newInverter(s, table, s.worstTurn(heaviest.at, j)-heaviest.turn, j)
-	}
-	return engines, nil
+// rotation follows an inverter's output through a pass.
+type rotation struct {
+	turn     float64 // the signed integral of the frequency, from 0 to 1
+	periods  float64 // the integral of its magnitude
+	play     float64 // turns, from 0 at the last reversal up to backlash
+	backward bool
 }
 
-// stall is an unbroken stretch of standstill under load.
-type stall struct {
-	weight float64      // the sum of the current's sixth power, which ranks stalls by their damage
-	at     device.Point // at its largest current
-	turn   float64      // the phase there, in turns from the start of the mission
+// operation is what an inverter does in one step.
+type operation struct {
+	device.Point         // its current is negative where the power flow is reversed
+	rotation             // at the start of the step, but with the direction of the step itself
+	sample       int     // index in the mission
+	fOut, f      float64 // Hz: the signed frequency, and its magnitude
 }
 
-// stalls returns the heaviest stall, and the weight of them all.
-func (s *setup) stalls(ctx context.Context) (heaviest stall, total float64, err error) {
-	if s.mission.FOut == nil && math.Abs(s.system.Converter.FOut) >= standstill {
-		return stall{}, 0, nil
+// advance sets op to step k of a chunk, and moves on to the end of that step.
+func (r *rotation) advance(s *setup, in *chunk, k int, op *operation) {
+	f := in.fOut[k]
+	turns := f * s.mission.Step
+	if turns != 0 && turns < 0 != r.backward {
+		if r.play += math.Abs(turns); r.play > backlash {
+			r.play, r.backward = 0, !r.backward
+		}
+	} else if r.play > 0 {
+		r.play = max(r.play-math.Abs(turns), 0)
 	}
-	var present stall
-	var turn float64
+	op.Point, op.rotation, op.sample, op.fOut, op.f = in.point(k), *r, in.first+k, f, math.Abs(f)
+	if s.system.Converter.Sign == device.TorqueSign {
+		// The phase current keeps the torque's sign, so a held torque heats the same device in both directions.
+		if op.Point = op.ForTorque(f); op.Current < 0 != (in.current[k] < 0) {
+			op.turn += 0.5
+		}
+	}
+	r.turn, r.periods = fraction(r.turn+turns), r.periods+math.Abs(turns)
+}
+
+// phase returns the phase for [device.Converter.LossAt], in turns from 0 to 1, so many s into
+// the step of a pass that starts at the given angle. Running backwards, the phase is
+// mirrored about the current's crest: the current stays as it is, and still lags in time.
+func (op *operation) phase(startTurn, elapsed float64) float64 {
+	turn := startTurn + op.turn + op.fOut*elapsed
+	if op.backward {
+		turn = 0.5 - turn
+	}
+	return fraction(turn)
+}
+
+func fraction(x float64) float64 { return x - math.Floor(x) }
+
+// outputSurvey is what a first look at an inverter's output shows.
+type outputSurvey struct {
+	end        rotation // after a pass
+	angleMoves bool     // the current's angle changes, though the mission has no signal for it
+	// The first samples in which a negative current meets a negative frequency, and a negative power factor; or −1.
+	backwardNegative, factorNegative int
+	phaseMatters                     bool // some step depends on the starting angle
+}
+
+// scanOutput follows the output through one pass.
+func (s *setup) scanOutput(ctx context.Context) (found outputSurvey, err error) {
+	found.backwardNegative, found.factorNegative = -1, -1
+	rule, negative := newSearchRule(s), -0.02*s.survey.peakCurrent
+	if !s.mission.Once {
+		if err := s.eachChunk(ctx, s.current.Len()-1, func(in *chunk) error {
+			new(rotation).advance(s, in, 0, &rule.last)
+			return nil
+		}); err != nil {
+			return found, err
+		}
+	}
+	var op operation
 	err = s.eachChunk(ctx, 0, func(in *chunk) error {
-		for k, f := range in.fOut {
-			periods, current := math.Abs(f)*s.mission.Step, math.Abs(in.current[k])
-			if turn += periods; math.Abs(f) >= standstill || current <= 0.05*s.survey.peakCurrent {
-				present = stall{}
+		for k, current := range in.current {
+			found.end.advance(s, in, k, &op)
+			found.angleMoves = found.angleMoves || op.Angle != in.angle[k]
+			found.phaseMatters = found.phaseMatters || rule.next(&op) != averaged
+			if current >= negative {
 				continue
 			}
-			if current > math.Abs(present.at.Current) {
-				present.at, present.turn = in.point(k), turn-periods/2
+			if found.backwardNegative < 0 && op.fOut < -device.Standstill {
+				found.backwardNegative = op.sample
 			}
-			cube := current * current * current
-			present.weight, total = present.weight+cube*cube, total+cube*cube
-			if present.weight > heaviest.weight {
-				heaviest = present
+			if found.factorNegative < 0 && math.Abs(math.Abs(in.angle[k])-math.Pi) < math.Pi/2-0.05 {
+				found.factorNegative = op.sample
 			}
 		}
 		return nil
 	})
-	return heaviest, total, err
+	return found, err
 }
 
-// worstTurn returns the phase, in turns, at which device j loses most.
-func (s *setup) worstTurn(at device.Point, j int) (worst float64) {
-	const phases, warm = 72, 100 // °C
-	var most float64
-	for k := range phases {
-		turn := float64(k) / phases
-		if loss := s.system.Converter.LossAt(at, 2*math.Pi*turn, device.Pair{warm, warm})[j]; loss > most {
-			worst, most = turn, loss
-		}
+// rotationAt returns the output's state at the start of sample first. Every pass starts
+// from the same angle, in the direction in which the last one ended.
+func (s *setup) rotationAt(ctx context.Context, first int) (rotation, error) {
+	start := rotation{backward: s.output.end.backward, play: s.output.end.play}
+	if first == 0 {
+		return start, nil
 	}
-	return worst
-}
-
-// turnsFrom returns the output's periods from sample first to the end of the mission.
-func (s *setup) turnsFrom(first int) (turns float64, err error) {
-	err = s.eachChunk(context.Background(), first, func(in *chunk) error {
-		for _, f := range in.fOut {
-			turns += math.Abs(f) * s.mission.Step
+	rest, op := start, operation{}
+	err := s.eachChunk(ctx, first, func(in *chunk) error {
+		for k := range in.current {
+			rest.advance(s, in, k, &op)
 		}
 		return nil
 	})
-	return turns, err
+	start.turn = fraction(s.output.end.turn - rest.turn)
+	return start, err
+}
+
+// continuity says how far, from 0 to 1, the output runs on steadily from the last step of a pass
+// into the first. That far, the jump back to the starting angle must not heat a device twice.
+func continuity(last, first *operation) float64 {
+	const turning = 1                     // Hz
+	alike := func(a, b float64) float64 { // 1 for equal values, and 0 from a ratio of 2 on
+		if a*b <= 0 {
+			return 0
+		}
+		return max(2*min(a/b, b/a)-1, 0)
+	}
+	return min(last.f/turning, 1) * alike(last.fOut, first.fOut) * alike(last.Current, first.Current)
 }

@@ -114,7 +114,7 @@ func (e *direct) advanceBands(in *chunk, out DeviceTrace) error {
 				return e.system.Converter.LossAt(in.point(k), 0, tj)
 			})
 			if !ok {
-				return e.runaway(in, k)
+				return e.runaway(in.first+k, in.current[k])
 			}
 			loss = pair[0]
 		}

@@ -28,13 +28,14 @@ type Device struct {
 	UntestedShare float64 // share of Damage, 0 to 1, from cycles outside the law's tested range
 	Cycles        float64 // number of cycles, ripple included
 
+	// TjMax is that of an inverter's hottest position, which need not be the weakest.
 	TjMin, TjMax, TjMean float64 // °C
 	MeanLoss             float64 // W
 	// Tj, in °C, is kept only on request. For an inverter it slides from the ripple's
 	// valley at the coolest step to its peak at the hottest, as the slow cycles do.
 	Tj []float64
-
-	onEdge bool // see [edge]
+	// Envelope is kept with Tj, for an inverter only.
+	Envelope *Envelope
 }
 
 // Violation is a limit that the mission exceeds.

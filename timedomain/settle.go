@@ -14,7 +14,7 @@ import (
 // mission that runs once, and otherwise to the state to which each pass returns.
 func (s *setup) settle(ctx context.Context, e engine) error {
 	if s.mission.Once {
-		return e.rewind(0, false)
+		return e.rewind(ctx, 0)
 	}
 	// Feedback slows the decay of the starting state, so these are generous.
 	timeConstants, tolerance := 50.0, 1e-9
@@ -23,7 +23,7 @@ func (s *setup) settle(ctx context.Context, e engine) error {
 	}
 	n, out := s.current.Len(), s.newTraces()
 	lead := func(first int) error {
-		if err := e.rewind(first, true); err != nil {
+		if err := e.rewind(ctx, first); err != nil {
 			return err
 		}
 		return s.eachChunk(ctx, first, func(in *chunk) error {
@@ -36,12 +36,17 @@ func (s *setup) settle(ctx context.Context, e engine) error {
 	if memory := timeConstants*slices.Max(modes.Tau)/s.mission.Step + 1; memory < float64(n) {
 		err = lead(n - int(memory))
 	} else {
-		err = s.shoot(modes, x, tolerance, func() error { return lead(0) })
+		if s.system.Converter.Inverter() { // what its state means depends on how the last step was run
+			err = lead(max(n-chunkLen, 0))
+		}
+		if err == nil {
+			err = s.shoot(modes, x, tolerance, func() error { return lead(0) })
+		}
 	}
 	if err != nil {
 		return err
 	}
-	return e.rewind(0, false)
+	return e.rewind(ctx, 0)
 }
 
 // shoot moves the state x to where a pass leaves it within tolerance K. Without

@@ -10,13 +10,15 @@ import (
 
 // sharing is the network that an inverter's ripple sees.
 //
-// The positions on a sink have the same mean loss, but not at the same time. Those of
-// three phases add up to a nearly steady flow, so their ripple stays in each device. In a
+// The positions on a sink have the same mean loss, but not at the same time. Those of three
+// phases add up to a nearly steady flow (see [commonLoss]), so their ripple stays in each device. In a
 // leg or a single phase, half of the positions are half a period behind: what the two
 // halves have in common heats the whole network, and their difference only the devices.
 type sharing struct {
-	own      device.Modes
-	opposite device.Modes // the same modes as the other half heats them; empty if it does not
+	own          device.Modes
+	opposite     device.Modes // the same modes as the other half heats them; empty if it does not
+	mirrored     device.Modes // with them, the same states as the other half sees them
+	sixPositions bool         // three phases heat the sink
 }
 
 func (s *setup) sharing() (sharing, error) {
@@ -29,9 +31,13 @@ func (s *setup) sharing() (sharing, error) {
 	unmounted.Cooling.Sink = device.Foster{}
 	devices, err := unmounted.Network()
 	if err != nil || c.Topology == device.ThreePhase && positions > 2 {
-		return sharing{own: devices}, err
+		return sharing{own: devices, sixPositions: true}, err
 	}
-	return sharing{own: sum(devices, 0.5, s.modes, 0.5), opposite: sum(devices, -0.5, s.modes, 0.5)}, nil
+	mirrored := sum(devices, 0, s.modes, 0)
+	for _, out := range mirrored.Out {
+		floats.Scale(-1, out[:len(devices.Tau)])
+	}
+	return sharing{own: sum(devices, 0.5, s.modes, 0.5), opposite: sum(devices, -0.5, s.modes, 0.5), mirrored: mirrored}, nil
 }
 
 // rippleStep is a sharing, discretised for one length of step.

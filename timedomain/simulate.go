@@ -10,6 +10,8 @@ package timedomain
 import (
 	"context"
 
+	"gonum.org/v1/gonum/stat"
+
 	"example.org/wearbode/device"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain/rainflow"
@@ -24,7 +26,7 @@ type Options struct {
 	// Coarse tabulates an inverter's ripple on a grid four times as wide, for a
 	// search that runs a short mission many times and checks its result without it.
 	Coarse bool
-	// KeepTj fills Device.Tj, at 8 bytes a sample.
+	// KeepTj fills Device.Tj, at 8 bytes a sample, and an inverter's Device.Envelope at 24 more.
 	KeepTj bool
 	// Trace, if set, gets the signals in order, chunk by chunk. An error ends the run.
 	Trace func(*Trace) error
@@ -51,12 +53,13 @@ type DeviceTrace struct {
 	Valley, Peak []float64 // °C, the extremes of an inverter's ripple; otherwise Tj
 }
 
-// Simulate runs a mission and returns the damage of one pass.
+// Simulate runs a mission and returns the damage of one pass. An inverter's switch and
+// diode are each the weakest of the positions, at the starting angle that is worst for it.
 func Simulate(ctx context.Context, system model.System, mission model.Mission, options Options) (*Result, error) {
 	return simulate(ctx, &setup{system: system, mission: mission, options: options, counted: true})
 }
 
-// Temperatures runs a mission and counts no cycles. It fills Device.Tj, for the
+// Temperatures runs a mission without adding up its cycles. It fills Device.Tj, for the
 // spectral path, and leaves Device.Damage zero. An inverter's ripple is in Tj only
 // where the step resolves it, and is otherwise in Device.RippleDamage.
 func Temperatures(ctx context.Context, system model.System, mission model.Mission, options Options) (*Result, error) {
@@ -71,19 +74,22 @@ type setup struct {
 	options Options
 	counted bool // cycles are counted
 
-	modes    device.Modes
-	devices  int
-	feedback bool
-	current  model.Signal // after the loop
-	survey   survey
+	modes     device.Modes
+	devices   int
+	feedback  bool
+	current   model.Signal // after the loop
+	survey    survey
+	output    outputSurvey // of an inverter
+	deviceTau float64      // s, the geometric mean of the switch's time constants, weighted by their resistances
+	ratedTj   device.Pair  // °C
 }
 
 // engine steps the losses and temperatures of a topology.
 type engine interface {
 	// state returns the thermal modes with their state, which the caller may set.
 	state() (device.Modes, []float64)
-	// rewind prepares to run from sample first to the end, or, if lead is set, on into the mission's start.
-	rewind(first int, lead bool) error
+	// rewind prepares to run from sample first to the end.
+	rewind(ctx context.Context, first int) error
 	// advance runs a chunk. It fills out, and hands the temperatures to counts unless that is nil.
 	advance(ctx context.Context, in *chunk, out []DeviceTrace, counts *tally) error
 }
@@ -120,6 +126,11 @@ func (s *setup) prepare(ctx context.Context) (release func(), err error) {
 		return nil, err
 	}
 	s.devices, s.feedback = len(s.modes.In), s.system.Converter.Feedback()
+	own := s.system.Converter.Switch.Thermal
+	s.deviceTau = stat.GeometricMean(own.Tau, own.R)
+	for j, part := range s.system.Converter.Parts() {
+		s.ratedTj[j] = part.Ratings.MaxTj()
+	}
 	if s.current, release, err = track(ctx, &s.system, &s.mission); err != nil {
 		return nil, err
 	}
@@ -168,8 +179,11 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 	if err := counts.finish(result.Devices); err != nil {
 		return nil, err
 	}
-	if e, ok := engines[0].(*inverter); ok {
-		result.UnsteadyShare = float64(e.unsteady) / float64(s.current.Len())
+	for _, e := range engines {
+		if e, ok := e.(*inverter); ok {
+			result.UnsteadyShare = float64(e.rule.unsteady) / float64(s.current.Len())
+			watch.addOtherPosition(e.hottest)
+		}
 	}
 	return result, s.judge(ctx, result, watch)
 }

@@ -2,114 +2,189 @@ package timedomain
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"example.org/wearbode/device"
-	"gonum.org/v1/gonum/floats"
 )
 
-// stepThrough runs step k in pieces that are short beside the period.
-func (e *inverter) stepThrough(ctx context.Context, in *chunk, k int, out []DeviceTrace, counts *tally) error {
-	if e.averaged && e.lastF > 0 {
-		e.shiftByRipple(1, e.last, e.lastF)
+// stepThrough runs a step, or its start of so many halvings, in pieces that are short beside the period.
+func (e *inverter) stepThrough(ctx context.Context, op *operation, halvings int, counts *tally) (seen summary, err error) {
+	perPeriod := 48.0
+	if e.options.BruteForce {
+		perPeriod = 192
 	}
-	e.averaged = false
-	f := math.Abs(in.fOut[k])
-	seen, err := e.runPieces(ctx, in, k, counts)
+	division, err := e.divide(op, halvings, perPeriod)
 	if err != nil {
-		return err
+		return seen, err
 	}
-	e.tj = seen.mean
-	if !e.counted { // the record itself shows the ripple
-		seen.low, seen.high = seen.mean, seen.mean
+	if !e.stepping {
+		e.shiftByRipple(1, &e.last, e.mission.Step)
+		e.stepping = true
 	}
-	for j := range out {
-		if !e.records(j) {
-			continue
-		}
-		out[j].Loss[k], out[j].Tj[k], out[j].Valley[k], out[j].Peak[k] = seen.loss[j], seen.mean[j], seen.low[j], seen.high[j]
-		if counts != nil && e.counted && f >= standstill {
-			centre := seen.centre[j]
-			counts.addRipple(j, e.table.shapeAt(j, centre).ripple(centre, f, 0, f*e.mission.Step, 0))
-		}
-	}
-	return nil
-}
-
-// shiftByRipple adds (sign 1) or removes (sign −1) the periodic ripple at the present phase.
-func (e *inverter) shiftByRipple(sign float64, at device.Point, f float64) {
-	e.table.respond(at, max(f, e.table.slowest), 2*math.Pi*e.turn, e.tj)
-	floats.AddScaled(e.ripple.x, sign, e.table.offsets)
-}
-
-// summary sums up the pieces of one step.
-type summary struct {
-	loss            device.Pair // W
-	low, mean, high device.Pair // °C
-	centre          device.Pair // °C at the end of the step, without the ripple
-}
-
-func (e *inverter) runPieces(ctx context.Context, in *chunk, k int, counts *tally) (summary, error) {
-	at, periods := in.point(k), math.Abs(in.fOut[k])*e.mission.Step
-	step, pieces, err := e.cut(periods)
-	if err != nil {
-		return summary{}, err
-	}
-	whole := e.piece(0).mean
-	meanLoss, ok := e.meanLoss(whole, e.mean.foresee(whole))
-
-	seen := summary{low: device.Pair{math.Inf(1), math.Inf(1)}, high: device.Pair{math.Inf(-1), math.Inf(-1)}}
-	share := 1 / float64(pieces)
-	var phase float64
+	whole := e.piece(halvings)
+	common, ok := e.commonLoss(op, whole)
+	extremes, before := newStepExtremes(), e.meter.last
+	var phase, elapsed float64
 	var loss device.Pair
-	lossAt := func(tj device.Pair) device.Pair { return e.system.Converter.LossAt(at, phase, tj) }
-	for p := 0; p < pieces && ok; p++ {
-		turn := e.turn + periods*(float64(p)+0.5)*share
-		phase = 2 * math.Pi * (turn - math.Floor(turn))
-		seen.centre = step.mean.after(e.mean.coast(step.mean), meanLoss)
+	lossAt := func(tj device.Pair) device.Pair { return e.system.Converter.LossAt(op.Point, 2*math.Pi*phase, tj) }
+	for p := 0; p < division.count && ok; p++ {
+		step := e.piece(division.halvings(p))
+		phase = op.phase(e.startTurn, elapsed+step.length/2)
+		elapsed += step.length
+		meanLoss := common.at(phase)
+		seen.rippleFree = step.mean.after(e.mean.coast(step.mean), meanLoss)
 		e.mean.heat(step.mean, meanLoss)
 		var opposite device.Pair
-		if step.ripple.opposite != nil { // it is about as far above the centre as this half is below
-			tj := minus(seen.centre, e.ripple.foresee(e.instant))
-			opposite = minus(e.system.Converter.LossAt(at, phase+math.Pi, tj), meanLoss)
+		if step.ripple.opposite != nil {
+			tj := plus(seen.rippleFree, e.ripple.foresee(e.mirrored))
+			opposite = minus(e.system.Converter.LossAt(op.Point, 2*math.Pi*(phase+0.5), tj), meanLoss)
 		}
-		free := step.ripple.after(plus(seen.centre, step.ripple.coast(&e.ripple, opposite)), minus(device.Pair{}, meanLoss))
-		if p == 0 || e.options.BruteForce {
+		free := step.ripple.after(plus(seen.rippleFree, step.ripple.coast(&e.ripple, opposite)), minus(device.Pair{}, meanLoss))
+		if p == 0 || e.options.BruteForce || step.length > e.deviceTau/4 {
 			loss, ok = e.lossOver(step.ripple.stepping, free, lossAt)
 		} else { // the last piece's loss foretells the temperature well enough
 			loss = lossAt(step.ripple.after(free, loss))
 		}
 		e.ripple.heat(step.ripple.stepping, minus(loss, meanLoss))
 		tj := step.ripple.after(free, loss)
-		for j := range e.devices {
-			ok = ok && (!e.feedback || tj[j] < runawayTj)
-			seen.loss[j], seen.mean[j] = seen.loss[j]+share*loss[j], seen.mean[j]+share*tj[j]
-			seen.low[j], seen.high[j] = min(seen.low[j], tj[j]), max(seen.high[j], tj[j])
-			if counts != nil && e.records(j) {
-				counts.addAt(j, (float64(in.first+k)+float64(p+1)*share)*e.mission.Step, tj[j])
-				counts.sendIfFull(j)
-			}
-		}
+		ok = ok && (!e.feedback || max(tj[0], tj[1]) < runawayTj)
 		if p%chunkLen == chunkLen-1 && ctx.Err() != nil {
 			return seen, ctx.Err()
 		}
+		if e.meter.last = tj; counts == nil {
+			continue
+		}
+		extremes.add(tj, op.f*(whole.length-elapsed) < 1)
+		share := step.length / whole.length
+		for j := range e.devices {
+			seen.loss[j], seen.mean[j] = seen.loss[j]+share*loss[j], seen.mean[j]+share*tj[j]
+			if e.records[j] {
+				counts.addAt(j, float64(op.sample)*e.mission.Step+elapsed, tj[j], seen.rippleFree[j], op.periods+op.f*elapsed)
+				counts.sendIfFull(j)
+			}
+		}
+		e.measureRipple(op, step.length, tj, seen.rippleFree, counts)
 	}
 	if !ok {
-		return seen, e.runaway(in, k)
+		return seen, e.runaway(op.sample, op.Current)
+	}
+	e.tj, seen.low, seen.high = seen.rippleFree, extremes.low, extremes.high
+	seen.valley, seen.peak = extremes.lastLow, extremes.lastHigh
+	if op.f < e.envelopeFrequency() {
+		seen.peak = extremes.sample(before, e.meter.last)
+		seen.valley = seen.peak
+	}
+	for j := range e.devices {
+		if e.hottest[j].tj = max(e.hottest[j].tj, seen.high[j]); seen.high[j] > e.ratedTj[j] {
+			e.hottest[j].firstBeyond = min(e.hottest[j].firstBeyond, op.sample)
+		}
 	}
 	return seen, nil
 }
 
-// cut divides a step that holds so many periods of the output.
-func (e *inverter) cut(periods float64) (step *piece, pieces int, err error) {
-	perPeriod := 48.0 // at least, and at most twice as many
-	if e.options.BruteForce {
-		perPeriod = 192
+// commonLoss is the loss in W that heats the whole network during a step.
+type commonLoss struct {
+	mean      device.Pair // over a period
+	positions waveform    // the mean of the six positions, over that
+	weight    float64     // of that against mean
+}
+
+// commonLoss balances the mean loss over a part of a step. The six positions of three phases add
+// up to within 10 % of it, and a heat sink follows that difference only near standstill.
+func (e *inverter) commonLoss(op *operation, whole *piece) (c commonLoss, ok bool) {
+	const filtered = 1 // Hz
+	e.table.seek(op.Point, op.f)
+	free := e.mean.foresee(whole.mean)
+	if c.mean, ok = e.meanLoss(whole.mean, free); ok && e.table.sharing.sixPositions && op.f < filtered && op.Current != 0 {
+		w := e.table.waveformAt(whole.mean.after(free, c.mean))
+		c.positions, c.weight = w.overPositions(), 1-op.f/filtered
 	}
-	_, halvings := math.Frexp(max(periods*perPeriod, 0.5))
-	if halvings >= len(e.steps) {
-		return nil, 0, fmt.Errorf("a step holds %.3g periods of the output, too many for brute force; run without it", periods)
+	return c, ok
+}
+
+func (c *commonLoss) at(phase float64) device.Pair {
+	loss := c.mean
+	if c.weight > 0 {
+		for j := range loss {
+			loss[j] *= 1 + c.weight*(c.positions[j].at(phase)-1)
+		}
 	}
-	return e.piece(halvings), 1 << halvings, nil
+	return loss
+}
+
+// stepExtremes holds the lowest and highest Tj in °C of a step, and of its last period.
+type stepExtremes struct{ low, high, lastLow, lastHigh device.Pair }
+
+func newStepExtremes() stepExtremes {
+	low, high := device.Pair{math.Inf(1), math.Inf(1)}, device.Pair{math.Inf(-1), math.Inf(-1)}
+	return stepExtremes{low, high, low, high}
+}
+
+func (x *stepExtremes) add(tj device.Pair, lastPeriod bool) {
+	for j, v := range tj {
+		x.low[j], x.high[j] = min(x.low[j], v), max(x.high[j], v)
+		if lastPeriod {
+			x.lastLow[j], x.lastHigh[j] = min(x.lastLow[j], v), max(x.lastHigh[j], v)
+		}
+	}
+}
+
+// sample returns the Tj that stands for a step: a reversal that goes well beyond both ends, or else the end.
+func (x *stepExtremes) sample(start, end device.Pair) device.Pair {
+	for j := range end {
+		above, below := x.high[j]-max(start[j], end[j]), min(start[j], end[j])-x.low[j]
+		if above > max(below, 0) {
+			end[j] = x.high[j]
+		} else if below > 0 {
+			end[j] = x.low[j]
+		}
+	}
+	return end
+}
+
+// rippleMeter measures the ripple of the period that is being stepped through.
+type rippleMeter struct {
+	periods, time float64     // so far, and in s
+	resolved      float64     // those of the periods that an [Envelope] shows
+	low, high     device.Pair // K from the ripple-free Tj
+	centre        device.Pair // °C, the ripple-free Tj
+	last          device.Pair // °C, Tj at the end of the last piece
+}
+
+// measureRipple adds a piece of so many s to the meter.
+func (e *inverter) measureRipple(op *operation, length float64, tj, rippleFree device.Pair, counts *tally) {
+	m, rise := &e.meter, minus(tj, rippleFree)
+	if op.f < min(device.Standstill, e.envelopeFrequency()) {
+		e.flushRipple(counts)
+		return
+	}
+	if m.periods == 0 {
+		m.low, m.high = rise, rise
+	}
+	for j, v := range rise {
+		m.low[j], m.high[j] = min(m.low[j], v), max(m.high[j], v)
+	}
+	if m.periods, m.time, m.centre = m.periods+op.f*length, m.time+length, rippleFree; op.f < e.envelopeFrequency() {
+		m.resolved += op.f * length
+	}
+	if m.periods >= 1 {
+		e.flushRipple(counts)
+	}
+}
+
+// flushRipple hands over what the meter holds. The table supplies the ripple's shape, but not its height.
+func (e *inverter) flushRipple(counts *tally) {
+	m := &e.meter
+	for j := range e.devices {
+		if m.periods == 0 || counts == nil || !e.records[j] {
+			continue
+		}
+		s := e.table.shapeAt(j, m.centre[j])
+		if height := s.peak - s.valley; height > 0 {
+			s.second *= (m.high[j] - m.low[j]) / height
+		}
+		s.valley, s.peak = m.low[j], m.high[j]
+		counts.addRipple(j, &s, ripple{centre: m.centre[j], f: m.periods / m.time, periods: m.periods, resolved: m.resolved})
+	}
+	*m = rippleMeter{last: m.last}
 }

@@ -42,9 +42,10 @@ func (n *node) key() (key uint64) {
 
 // column holds the responses at one node, by temperature.
 type column struct {
-	at    device.Point
-	f     float64
-	cells [temperatures]uint32 // index into table.cells, or 0 if not yet worked out
+	at        device.Point
+	f         float64
+	cells     [temperatures]uint32           // index into table.cells, or 0 if not yet worked out
+	waveforms *[temperatures]*storedWaveform // nil until one is needed
 }
 
 // table interpolates periodic responses between operating points, which it works
@@ -56,12 +57,14 @@ type table struct {
 	perAmpere float64 // 1 over the peak current
 	coarse    int     // times that the spacings have been doubled
 
-	moving  []int
-	columns map[uint64]*column
-	recent  [1 << recentBits]known // a quicker way to the columns that were last used
-	cells   [][2]shape
+	moving    []int
+	columns   map[uint64]*column
+	recent    [1 << recentBits]known // a quicker way to the columns that were last used
+	cells     [][2]shape
+	waveforms int // that the columns hold
 
 	corners []corner // of the point that was last sought
+	states  []circle // scratch space
 }
 
 const recentBits = 13
@@ -83,11 +86,11 @@ func newTable(s *setup) (*table, error) {
 	}
 	m := &s.mission
 	t := &table{period: period{setup: s, sharing: sharing}, columns: map[uint64]*column{}, cells: make([][2]shape, 1),
-		slowest: min(standstill/8, 1/(32*m.Step)), perAmpere: 1 / max(s.survey.peakCurrent, 1e-9)}
+		slowest: min(device.Standstill/8, 1/(32*m.Step)), perAmpere: 1 / max(s.survey.peakCurrent, 1e-9)}
 	if s.options.Coarse {
 		t.coarse = 2
 	}
-	for axis, moves := range [axes]bool{true, m.FOut != nil, m.ModulationIndex != nil, m.Angle != nil, m.VDC != nil} {
+	for axis, moves := range [axes]bool{true, m.FOut != nil, m.ModulationIndex != nil, m.Angle != nil || s.output.angleMoves, m.VDC != nil} {
 		if moves {
 			t.moving = append(t.moving, axis)
 		}
@@ -127,10 +130,10 @@ func (t *table) value(axis int, index int16) float64 {
 
 // seek finds the corners around an operating point at the frequency f in Hz.
 func (t *table) seek(at device.Point, f float64) {
-	if len(t.cells) > maxCells {
+	if len(t.cells)+t.waveforms > maxCells {
 		clear(t.columns)
 		clear(t.recent[:])
-		t.cells, t.coarse = t.cells[:1], min(t.coarse+1, 2)
+		t.cells, t.waveforms, t.coarse = t.cells[:1], 0, min(t.coarse+1, 2)
 	}
 	values := [axes]float64{at.Current, max(f, t.slowest), at.ModulationIndex, at.Angle, at.VDC}
 	var n node
@@ -187,9 +190,14 @@ func (t *table) cell(c *column, k int) *[2]shape {
 }
 
 func (t *table) fill(c *column, k int) {
-	tj := coldestNode + temperatureStep*float64(k)
 	c.cells[k] = uint32(len(t.cells))
-	t.cells = append(t.cells, t.respond(c.at, c.f, 0, device.Pair{tj, tj}))
+	t.cells = append(t.cells, t.respond(c.at, c.f, nodeTj(k)))
+}
+
+// nodeTj returns the temperatures in °C at node k.
+func nodeTj(k int) device.Pair {
+	tj := coldestNode + temperatureStep*float64(k)
+	return device.Pair{tj, tj}
 }
 
 // bracket returns the temperature node below tj, and the share of the way to the next.
@@ -219,7 +227,7 @@ func (t *table) lossAt(j int, tj float64) (loss, slope float64) {
 func (t *table) shapeAt(j int, tj float64) (s shape) {
 	add := func(weight float64, from *shape) {
 		s.loss, s.onShare = s.loss+weight*from.loss, s.onShare+weight*from.onShare
-		s.valley, s.peak = s.valley+weight*from.valley, s.peak+weight*from.peak
+		s.valley, s.peak, s.second = s.valley+weight*from.valley, s.peak+weight*from.peak, s.second+weight*from.second
 	}
 	if !t.feedback {
 		for _, c := range t.corners {

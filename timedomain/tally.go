@@ -13,7 +13,8 @@ import (
 type tally struct {
 	*setup
 	accounts    []*account
-	filling     []*parcel // by device
+	envelopes   []*envelopeRecorder // by device, for an inverter whose Tj is kept
+	filling     []*parcel           // by device
 	full, spare chan *parcel
 	done        sync.WaitGroup
 	closing     sync.Once
@@ -23,13 +24,23 @@ type tally struct {
 type parcel struct {
 	device        int
 	times, values []float64 // times only for an inverter
-	ripples       []ripple
+	underRipple   rainflow.Ripple
+	ripples       []rippleCycles
 }
 
-// ripple is an inverter's ripple during one step. Its Count leaves out the periods that are among the values.
+// ripple says where and for how long an inverter's ripple has one shape.
 type ripple struct {
+	centre    float64 // °C, about which it lies
+	f, end    float64 // Hz, and s
+	periods   float64
+	resolved  float64 // those of the periods that an [Envelope] shows, and so leaves out of its RippleDamage
+	uncounted bool    // the counter gets only one of the periods, and none of their second cycles
+}
+
+// rippleCycles is the like cycles of a ripple. Its Count leaves out those that the counter gets.
+type rippleCycles struct {
 	rainflow.Cycle
-	periods float64
+	periods, resolved float64
 }
 
 // account is one device's sums.
@@ -38,8 +49,8 @@ type account struct {
 	miner          *lifetime.Miner
 	counter        *rainflow.Counter
 	cycles, ripple float64
+	resolvedRipple float64 // the part of ripple that an Envelope shows
 	batch          []rainflow.Cycle
-	edge           edge
 }
 
 func newTally(s *setup) *tally {
@@ -54,11 +65,15 @@ func newTally(s *setup) *tally {
 		a.miner = lifetime.NewMiner(a.law)
 		a.counter = rainflow.NewCounter(options, func(cycles []rainflow.Cycle) { t.record(j, cycles) })
 		t.accounts, t.filling = append(t.accounts, a), append(t.filling, &parcel{device: j})
+		if s.options.KeepTj && s.system.Converter.Inverter() {
+			t.envelopes = append(t.envelopes, newEnvelopeRecorder(s))
+		}
 	}
 	t.done.Go(func() {
 		for p := range t.full {
 			t.count(p)
 			p.times, p.values, p.ripples = p.times[:0], p.values[:0], p.ripples[:0]
+			p.underRipple = rainflow.Ripple{Free: p.underRipple.Free[:0], Periods: p.underRipple.Periods[:0]}
 			t.spare <- p
 		}
 	})
@@ -69,7 +84,7 @@ func newTally(s *setup) *tally {
 func (t *tally) begin(tj float64) {
 	for j := range t.devices {
 		if t.system.Converter.Inverter() {
-			t.addAt(j, 0, tj)
+			t.addAt(j, 0, tj, tj, 0)
 		} else {
 			t.addEven(j, []float64{tj})
 		}
@@ -84,17 +99,30 @@ func (t *tally) addEven(device int, tj []float64) {
 	}
 }
 
-// addAt adds a temperature at a time in s. Call sendIfFull now and then.
-func (t *tally) addAt(device int, time, tj float64) {
+// addAt adds an inverter's Tj at a time in s, with what [rainflow.Ripple] needs. Call sendIfFull now and then.
+func (t *tally) addAt(device int, time, tj, rippleFree, periods float64) {
 	if t.counted {
 		p := t.filling[device]
 		p.times, p.values = append(p.times, time), append(p.values, tj)
+		p.underRipple.Free, p.underRipple.Periods = append(p.underRipple.Free, rippleFree), append(p.underRipple.Periods, periods)
 	}
 }
 
-func (t *tally) addRipple(device int, r ripple) {
-	p := t.filling[device]
-	p.ripples = append(p.ripples, r)
+func (t *tally) addRipple(device int, s *shape, r ripple) {
+	const least = 0.05 // of the first cycle's swing, below which the second does not matter
+	p, height := t.filling[device], s.peak-s.valley
+	add := func(swing, counted float64) {
+		c := rainflow.Cycle{Range: swing, Mean: r.centre + s.valley + swing/2, OnTime: s.onShare / r.f, Time: r.end}
+		if r.uncounted {
+			c.Count = r.periods - counted
+		}
+		p.ripples = append(p.ripples, rippleCycles{c, r.periods, r.resolved})
+	}
+	if height > cycling.NoiseSwing {
+		if add(height, 1); s.second > least*height {
+			add(s.second, 0)
+		}
+	}
 }
 
 func (t *tally) sendIfFull(device int) {
@@ -112,19 +140,19 @@ func (t *tally) sendIfFull(device int) {
 func (t *tally) count(p *parcel) {
 	a := t.accounts[p.device]
 	if len(p.times) > 0 {
-		a.counter.AddAt(p.times, p.values)
+		a.counter.AddWithRipple(p.times, p.values, p.underRipple)
 	} else if len(p.values) > 0 {
 		a.counter.Add(p.values)
 	}
 	a.batch = a.batch[:0]
 	for _, r := range p.ripples {
 		if r.Count <= 0 {
-			a.ripple += r.periods * a.law.Damage(r.Range, r.Mean, r.OnTime)
+			damage := a.law.Damage(r.Range, r.Mean, r.OnTime)
+			a.ripple, a.resolvedRipple = a.ripple+r.periods*damage, a.resolvedRipple+r.resolved*damage
 			continue
 		}
 		a.ripple += r.periods / r.Count * a.miner.Add(r.Range, r.Mean, r.OnTime, r.Count)
 		a.cycles += r.Count
-		a.edge.addRipple(r.Cycle)
 		if t.options.Cycles != nil {
 			a.batch = append(a.batch, r.Cycle)
 		}
@@ -137,7 +165,7 @@ func (t *tally) count(p *parcel) {
 func (t *tally) record(device int, cycles []rainflow.Cycle) {
 	a := t.accounts[device]
 	for _, c := range cycles {
-		a.edge.addCycle(c.Range, a.miner.Add(c.Range, c.Mean, c.OnTime, c.Count))
+		a.miner.Add(c.Range, c.Mean, c.OnTime, c.Count)
 		a.cycles += c.Count
 	}
 	if t.options.Cycles != nil && len(cycles) > 0 {
@@ -152,12 +180,15 @@ func (t *tally) finish(devices []Device) error {
 	for j, a := range t.accounts {
 		t.count(t.filling[j])
 		d := &devices[j]
-		d.RippleDamage = a.ripple
+		d.RippleDamage = max(a.ripple-a.resolvedRipple, 0)
+		if t.envelopes != nil {
+			d.Envelope = &t.envelopes[j].Envelope
+			d.Tj, d.Envelope.RippleDamage = d.Envelope.slowSwings(), d.RippleDamage
+		}
 		if t.counted {
 			failure = errors.Join(failure, a.counter.Close())
 			d.Damage, d.UntestedShare, d.Cycles = a.miner.Damage(), a.miner.UntestedShare(), a.cycles
 			d.RippleDamage = min(a.ripple, d.Damage)
-			d.onEdge = !t.options.Span && a.edge.matters(a.law, d.Damage)
 		}
 	}
 	return failure

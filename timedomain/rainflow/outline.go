@@ -15,28 +15,33 @@ type outline struct {
 	err    error
 }
 
-// dwell returns the unbroken time above level around the point at index.
-func (o *outline) dwell(index int, level float64) float64 {
-	return o.crossing(index, 1, level) - o.crossing(index, -1, level)
-}
-
 // crossing returns the time at which the record first falls to level, going from
 // the point at index forwards (way 1) or backwards (−1); or that of the record's end.
 func (o *outline) crossing(index, way int, level float64) float64 {
-	n := o.points.Len()
-	inside := o.at(index)
+	var inside point
+	last := o.walk(index, way, func(from, to point) bool {
+		inside = from
+		return to.x <= level
+	})
+	if last.x <= level {
+		return last.crossing(inside, level)
+	}
+	return last.t
+}
+
+// walk visits the stretches from the point at index on, until done says so or the record ends. It returns the last point.
+func (o *outline) walk(index, way int, done func(from, to point) bool) point {
+	n, last := o.points.Len(), o.at(index)
 	for range n {
-		index += way
-		if o.period == 0 && (index < 0 || index >= n) {
+		if index += way; o.period == 0 && (index < 0 || index >= n) {
 			break
 		}
-		next := o.at(index)
-		if next.x <= level {
-			return next.crossing(inside, level)
+		from := last
+		if last = o.at(index); done(from, last) {
+			break
 		}
-		inside = next
 	}
-	return inside.t
+	return last
 }
 
 func (o *outline) at(index int) point {

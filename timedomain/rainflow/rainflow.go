@@ -17,7 +17,7 @@ import (
 type Cycle struct {
 	Range  float64 // maximum − minimum
 	Mean   float64 // (maximum + minimum) / 2
-	Count  float64 // 1, or 0.5 for a half cycle
+	Count  float64 // 1, or 0.5 for a half cycle; see also [Counter.AddWithRipple]
 	OnTime float64 // t_on, s
 	Time   float64 // of the peak, in s from the first sample of an evenly stepped record
 }

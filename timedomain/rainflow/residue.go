@@ -15,8 +15,9 @@ const (
 // reversal is a peak or a valley that is still open.
 type reversal struct {
 	point
-	index  int // in the outline
-	ripple rippleAt
+	index     int // in the outline
+	ripple    rippleAt
+	lastEqual float64 // periods; see [block.lastEqual]
 }
 
 // residue counts the cycles that span blocks.
@@ -82,10 +83,11 @@ func (r *residue) push(next reversal) {
 			break
 		}
 		if r.opt.Span && b+c == r.whole {
-			r.emit(s[1], s[2], 0.5)
-			r.emit(s[2], s[3], 0.5)
+			r.emitHalf(s[1], s[2])
+			r.emitHalf(s[2], s[3])
 		} else {
-			r.emit(s[1], s[2], 1)
+			before, after := takeTies(s)
+			r.emit(s[1], s[2], 1, before, after)
 		}
 		r.top = append(r.top[:len(r.top)-3], next)
 	}
@@ -107,7 +109,13 @@ func (r *residue) refill() {
 	r.deep.Truncate(first)
 }
 
-func (r *residue) emit(early, late reversal, count float64) {
+func (r *residue) emitHalf(early, late reversal) {
+	none := tie{gap: math.Inf(1)}
+	r.emit(early, late, 0.5, none, none)
+}
+
+func (r *residue) emit(early, late reversal, count float64, before, after tie) {
+	early.ripple.periods = early.lastEqual
 	peak, valley := early, late
 	if late.x > early.x {
 		peak, valley = late, early
@@ -117,13 +125,13 @@ func (r *residue) emit(early, late reversal, count float64) {
 	}
 	c := Cycle{Range: peak.x - valley.x, Mean: (peak.x + valley.x) / 2, Count: count, OnTime: late.t - early.t, Time: peak.t}
 	if !r.opt.Span {
-		c.OnTime = r.outline.dwell(peak.index, c.Mean)
+		c.OnTime = r.outline.crossing(peak.index, 1, c.Mean) - r.outline.crossing(peak.index, -1, c.Mean)
 	}
 	if period := r.outline.period; period > 0 && c.Time > period {
 		c.Time -= period
 	}
-	if slow := newSlowCycle(c, peak.ripple, valley.ripple); slow.weight > 0 {
-		r.fail(r.slow.Append([]slowCycle{slow}))
+	if mayBeSlow(&c, peak.ripple, valley.ripple) {
+		r.fail(r.slow.Append(slowParts(nil, c, peak.ripple, valley.ripple, before, after)))
 	} else {
 		r.hand(c)
 	}
@@ -160,7 +168,7 @@ func (r *residue) finish(period float64) error {
 		var previous reversal
 		each(r, open, 0, open.Len(), func(k int, next reversal) {
 			if k > 0 {
-				r.emit(previous, next, 0.5)
+				r.emitHalf(previous, next)
 			}
 			previous = next
 		})
@@ -188,7 +196,7 @@ func (r *residue) closeRound(open *spool.Array[reversal], period float64) {
 	each(r, open, 0, start+1, func(_ int, next reversal) {
 		next.t += period
 		next.index += r.outline.points.Len()
-		next.ripple.periods += r.periods
+		next.ripple.periods, next.lastEqual = next.ripple.periods+r.periods, next.lastEqual+r.periods
 		r.push(next)
 	})
 }

@@ -15,7 +15,8 @@ type Ripple struct {
 // AddWithRipple is [Counter.AddAt] for a record with a ripple, which must not break the
 // dwell of a slow cycle. A cycle is slow if its reversals lie more than a period apart.
 // Its t_on is the longer of its own dwell and the dwell of the ripple-free record above
-// the midpoint of that record's values at the two reversals.
+// the midpoint of that record's values at the two reversals. Where equal peaks or valleys
+// leave it open whether a cycle is slow, it comes in two parts whose counts add up to 1.
 func (c *Counter) AddWithRipple(times, values []float64, ripple Ripple) {
 	if c.err == nil && (len(ripple.Free) != len(values) || len(ripple.Periods) != len(values)) {
 		c.err = errors.New("a record with a ripple needs a ripple-free value and a number of periods for each sample")
@@ -36,18 +37,40 @@ type rippleAt struct {
 // slowCycle is a cycle whose t_on waits for the dwell of the ripple-free record.
 type slowCycle struct {
 	Cycle
-	level  float64 // above which that dwell is measured
-	weight float64 // of that dwell against the cycle's own, up to 1
-	index  int     // of the peak in the outline of the ripple-free record
+	level, band float64 // above which that dwell is measured; see [descent]
+	weight      float64 // of that dwell against the cycle's own, up to 1
+	index       int     // of the peak in the outline of the ripple-free record
 }
 
-// newSlowCycle returns a weight of zero for a cycle that is not slow. The weight rises
-// gradually, so that t_on does not jump: over the last tenth of a period between the
-// reversals, and as the ripple-free swing grows from 0.1 to 1 % of the range.
-func newSlowCycle(c Cycle, peak, valley rippleAt) slowCycle {
-	rise := func(x, from, to float64) float64 { return min(max((x-from)/(to-from), 0), 1) }
-	weight := rise(math.Abs(peak.periods-valley.periods), 0.9, 1) * rise((peak.free-valley.free)/c.Range, 0.001, 0.01)
-	return slowCycle{c, (peak.free + valley.free) / 2, weight, peak.index}
+// The conditions of a slow cycle set in gradually, so that t_on does not jump.
+const (
+	leastPeriods                  = 0.9         // between the reversals; from 1 on, the cycle is slow
+	leastFreeSwing, fullFreeSwing = 0.001, 0.01 // shares of the range
+	levelBand                     = 0.02        // of the ripple-free swing, to each side of the level; see [descent]
+)
+
+func rise(x, from, to float64) float64 { return min(max((x-from)/(to-from), 0), 1) }
+
+// mayBeSlow reports whether the ripple-free record swings with a cycle at all.
+func mayBeSlow(c *Cycle, peak, valley rippleAt) bool {
+	return peak.free-valley.free > leastFreeSwing*c.Range
+}
+
+// slowParts appends a cycle that may be slow, and the part of its count that the closer of two ties
+// takes. That is half for an exact tie, as ASTM E1049 counts the rise and the fall of such a cycle apart.
+func slowParts(parts []slowCycle, c Cycle, peak, valley rippleAt, before, after tie) []slowCycle {
+	swing := rise((peak.free-valley.free)/c.Range, leastFreeSwing, fullFreeSwing)
+	own := slowCycle{c, (peak.free + valley.free) / 2, levelBand * (peak.free - valley.free), swing * rise(math.Abs(peak.periods-valley.periods), leastPeriods, 1), peak.index}
+	if before.gap < after.gap {
+		after = before
+	}
+	other := own
+	other.weight, other.Count = swing*rise(after.periods, leastPeriods, 1), c.Count*rise(after.gap/c.Range, widestTie, 0)/2
+	if other.Count == 0 || other.weight == own.weight {
+		return append(parts, own)
+	}
+	own.Count -= other.Count
+	return append(parts, own, other)
 }
 
 // onTime returns the cycle's t_on, given the dwell of the ripple-free record. Both are in s.
@@ -62,7 +85,8 @@ func (s *slowCycle) onTime(dwell float64) float64 {
 // dwell reaches beyond the block move to b.slow.
 func (b *block) measureSlowCycles() {
 	at := func(reversal int32) rippleAt { return b.rippleAt(int(b.at[reversal])) }
-	next, kept := 0, 0
+	var buffer [2]slowCycle
+	counted, next, kept := len(b.cycles), 0, 0
 	for _, p := range b.pairs {
 		peak, valley := p.early, p.late
 		if !b.isPeak(int(peak)) {
@@ -71,21 +95,36 @@ func (b *block) measureSlowCycles() {
 		if !countable(b.height[peak], -b.height[valley], b.opt.MinRange) {
 			continue
 		}
-		c := newSlowCycle(b.cycles[next], at(peak), at(valley))
-		next++
-		if c.weight > 0 {
-			start, startFound := b.freeCrossing(c.index, -1, c.level)
-			end, endFound := b.freeCrossing(c.index, 1, c.level)
-			if !startFound || !endFound {
-				b.slow = append(b.slow, c)
-				continue
-			}
-			c.OnTime = c.onTime(end - start)
+		c := b.cycles[next]
+		if next++; !mayBeSlow(&c, at(peak), at(valley)) {
+			b.cycles[kept], kept = c, kept+1
+			continue
 		}
-		b.cycles[kept] = c.Cycle
-		kept++
+		for k, part := range slowParts(buffer[:0], c, at(peak), at(valley), b.tie(p.late, p.early, c.Range), b.tie(p.early, p.late, c.Range)) {
+			switch {
+			case !b.measureSlow(&part):
+				b.slow = append(b.slow, part)
+			case k == 0:
+				b.cycles[kept], kept = part.Cycle, kept+1
+			default:
+				b.cycles = append(b.cycles, part.Cycle)
+			}
+		}
 	}
-	b.cycles = b.cycles[:kept]
+	b.cycles = slices.Delete(b.cycles, kept, counted)
+}
+
+// measureSlow sets a cycle's t_on, and reports whether the block holds all of its dwell.
+func (b *block) measureSlow(c *slowCycle) bool {
+	if c.weight == 0 {
+		return true
+	}
+	start, startFound := b.freeCrossing(c, -1)
+	end, endFound := b.freeCrossing(c, 1)
+	if startFound && endFound {
+		c.OnTime = c.onTime(end - start)
+	}
+	return startFound && endFound
 }
 
 // rippleAt gives the sample as the index, until traceFree has made the outline.
@@ -93,15 +132,41 @@ func (b *block) rippleAt(sample int) rippleAt {
 	return rippleAt{b.ripple.Free[sample], b.ripple.Periods[sample], sample}
 }
 
-// freeCrossing is [outline.crossing] for the ripple-free record within the block.
-func (b *block) freeCrossing(from, way int, level float64) (time float64, found bool) {
-	free := b.ripple.Free
-	for i := from + way; i >= 0 && i < len(free); i += way {
-		if free[i] <= level {
-			return point{b.t[i], free[i]}.crossing(point{b.t[i-way], free[i-way]}, level), true
+// descent follows the ripple-free record away from a peak, and finds the mean time at which it first
+// falls to the levels of a narrow band. So the dwell does not jump when a dip just reaches its level.
+type descent struct {
+	low, bottom, width float64 // the lowest level reached so far, the band's lower edge, and its width
+	time               float64 // the mean so far
+}
+
+func (s *slowCycle) descent() descent {
+	return descent{s.level + s.band, s.level - s.band, 2 * s.band, 0}
+}
+
+// add takes the next stretch of the record, and reports whether that has passed the band.
+func (d *descent) add(from, to point) (passed bool) {
+	if low := max(to.x, d.bottom); low < d.low {
+		d.time, d.low = d.time+(d.low-low)/d.width*to.crossing(from, (d.low+low)/2), low
+	}
+	return d.low == d.bottom
+}
+
+// freeCrossing returns where a cycle's ripple-free dwell ends, going forwards (way 1) or backwards (−1) within the block.
+func (b *block) freeCrossing(c *slowCycle, way int) (time float64, found bool) {
+	free, d := b.ripple.Free, c.descent()
+	for i := c.index + way; i >= 0 && i < len(free); i += way {
+		if free[i] < d.low && d.add(point{b.t[i-way], free[i-way]}, point{b.t[i], free[i]}) {
+			return d.time, true
 		}
 	}
 	return 0, false
+}
+
+// freeCrossing is [block.freeCrossing] on the outline of the whole record.
+func (o *outline) freeCrossing(c *slowCycle, way int) float64 {
+	d := c.descent()
+	last := o.walk(c.index, way, d.add)
+	return d.time + (d.low-d.bottom)/d.width*last.t
 }
 
 // traceFree makes the outline of the ripple-free record. A dwell can start from any open
@@ -110,6 +175,9 @@ func (b *block) traceFree() {
 	var indices []*int
 	for k, r := range b.left {
 		b.open[k].ripple = b.rippleAt(int(b.at[r]))
+		if b.open[k].lastEqual = b.open[k].ripple.periods; k+1 < len(b.left) {
+			b.open[k].lastEqual = b.lastEqual(r, b.left[k+1])
+		}
 		indices = append(indices, &b.open[k].ripple.index)
 	}
 	for k := range b.slow {
@@ -164,7 +232,9 @@ func (r *residue) addFree(b *block) {
 func (r *residue) finishSlow() {
 	r.freeOutline.period = r.outline.period
 	each(r, r.slow, 0, r.slow.Len(), func(_ int, c slowCycle) {
-		c.OnTime = c.onTime(r.freeOutline.dwell(c.index, c.level))
+		if c.weight > 0 {
+			c.OnTime = c.onTime(r.freeOutline.freeCrossing(&c, 1) - r.freeOutline.freeCrossing(&c, -1))
+		}
 		r.hand(c.Cycle)
 	})
 	r.fail(r.freeOutline.err)

@@ -67,7 +67,8 @@ func TestSlowDwellsMatchAPlainWalkAcrossBlocks(t *testing.T) {
 		byCycle := func(opt Options) map[Cycle]float64 {
 			onTimes := map[Cycle]float64{}
 			for _, c := range countWithRipple(t, times, values, ripple, opt) {
-				onTimes[Cycle{Range: c.Range, Time: c.Time}] = c.OnTime
+				key := Cycle{Range: c.Range, Time: c.Time}
+				onTimes[key] = max(onTimes[key], c.OnTime) // of both parts, at a tie
 			}
 			return onTimes
 		}
@@ -78,24 +79,26 @@ func TestSlowDwellsMatchAPlainWalkAcrossBlocks(t *testing.T) {
 			if valley >= n || values[peak]-values[valley] != c.Range {
 				valley = peak - span
 			}
-			level := (ripple.Free[peak] + ripple.Free[valley]) / 2
 			if span < 8 || ripple.Free[peak]-ripple.Free[valley] < 0.01*c.Range {
 				continue
 			}
-			start, end := peak, peak
-			for start > 0 && ripple.Free[start] > level {
-				start--
+			dwell := func(share float64) float64 {
+				level := ripple.Free[valley] + share*(ripple.Free[peak]-ripple.Free[valley])
+				start, end := peak, peak
+				for start > 0 && ripple.Free[start] > level {
+					start--
+				}
+				for end < n-1 && ripple.Free[end] > level {
+					end++
+				}
+				return max(c.OnTime, float64(end-start-1))
 			}
-			for end < n-1 && ripple.Free[end] > level {
-				end++
-			}
-			want := max(c.OnTime, float64(end-start-1))
-			if slow++; math.Abs(dwells[Cycle{Range: c.Range, Time: c.Time}]-want) > 1+0.01*want {
+			// The level is a band of 2 %, which is known within 1 % across blocks.
+			if slow++; dwells[Cycle{Range: c.Range, Time: c.Time}] < dwell(0.53)-1 || dwells[Cycle{Range: c.Range, Time: c.Time}] > dwell(0.47)+1 {
 				wrong++
 			}
 		}
-		// Across blocks a level is known within 1 %, so a dwell may end at the next dip.
-		if slow < 100 || wrong > 2 {
+		if slow < 100 || wrong > 0 {
 			t.Errorf("memory %g: %d of %d slow cycles have a wrong t_on", memory, wrong, slow)
 		}
 	}

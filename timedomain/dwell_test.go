@@ -1,9 +1,8 @@
 package timedomain_test
 
 import (
+	"fmt"
 	"math"
-	"slices"
-	"strings"
 	"testing"
 
 	"example.org/wearbode/internal/expect"
@@ -12,33 +11,14 @@ import (
 	"example.org/wearbode/timedomain"
 )
 
-func doubtsTheDwell(r *timedomain.Result) bool {
-	return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "switch's damage comes from swings of about twice") })
-}
-
-func TestPulsesMatchBruteForceOrWarn(t *testing.T) {
+// Some of these pulses swing by twice their ripple, so that the ripple's valleys lie at their mean.
+func TestPulsesOfEveryDepthMatchBruteForce(t *testing.T) {
 	system := inverterSystem(30)
 	system.Cooling.Sink.Tau[0] = 2
-	warned := 0
 	for low := 0.0; low < 200; low += 20 {
 		mission := model.Mission{Step: 1, Current: model.Samples{200, low, 200, low}}
 		fast, brute := simulate(t, system, mission, timedomain.Options{}), simulate(t, system, mission, timedomain.Options{BruteForce: true})
-		if doubtsTheDwell(brute) {
-			t.Errorf("down to %g A: brute force warns of itself", low)
-		}
-		if !doubtsTheDwell(fast) {
-			expect.Near(t, "damage without a warning", fast.Devices[0].Damage, brute.Devices[0].Damage, 0.1)
-			continue
-		}
-		warned++
-		timeless := system
-		timeless.Law = expect.Must(lifetime.New("lesit", nil))
-		if doubtsTheDwell(simulate(t, timeless, mission, timedomain.Options{})) {
-			t.Errorf("down to %g A: a law without t_on warns of the dwell", low)
-		}
-	}
-	if warned == 0 || warned > 4 {
-		t.Errorf("%d of 10 pulse trains warn", warned)
+		expect.Near(t, fmt.Sprintf("the damage of pulses down to %g A", low), fast.Devices[0].Damage, brute.Devices[0].Damage, 0.05)
 	}
 }
 

@@ -1,0 +1,83 @@
+package timedomain
+
+import (
+	"math"
+
+	"example.org/wearbode/internal/bulk"
+	"example.org/wearbode/internal/cycling"
+)
+
+// Envelope splits an inverter's Tj into a ripple and the slow swings around it, step by step.
+// Where the output turns so slowly that the steps resolve its ripple, Peak and Valley are both Tj itself.
+type Envelope struct {
+	Peak, Valley []float64 // °C, the extremes of Tj within a period
+	RippleFree   []float64 // °C, the response to the mean loss of the positions
+	RippleDamage float64   // the share of life that the ripple between Valley and Peak uses in a pass
+}
+
+// envelopeFrequency returns the output frequency in Hz from which an [Envelope] separates the ripple.
+func (s *setup) envelopeFrequency() float64 {
+	const stepsInPeriod = 4
+	return min(s.quickFrequency(), 1/(stepsInPeriod*s.mission.Step))
+}
+
+// envelopeRecorder fills an Envelope. It joins steps that are shorter than a period.
+type envelopeRecorder struct {
+	*setup
+	Envelope
+	first   int     // of the steps that have not yet filled a period
+	periods float64 // in them
+}
+
+func newEnvelopeRecorder(s *setup) *envelopeRecorder {
+	n := s.current.Len()
+	return &envelopeRecorder{setup: s, Envelope: Envelope{Peak: bulk.Floats(n), Valley: bulk.Floats(n), RippleFree: bulk.Floats(n)}}
+}
+
+func (r *envelopeRecorder) add(op *operation, valley, peak, rippleFree float64) {
+	k := op.sample
+	r.Valley[k], r.Peak[k], r.RippleFree[k] = valley, peak, rippleFree
+	if op.f < r.envelopeFrequency() {
+		r.joinLast(k)
+		r.first = k + 1
+	} else if r.periods += op.f * r.mission.Step; r.periods > 1-1e-9 {
+		r.join(r.first, k+1)
+	} else if k == len(r.Peak)-1 {
+		r.joinLast(k + 1)
+	}
+}
+
+// joinLast ends the waiting steps before sample end. They hold less than a period, so they take in the step before.
+func (r *envelopeRecorder) joinLast(end int) {
+	if r.first < end {
+		r.join(max(r.first-1, 0), end)
+	}
+}
+
+// join gives the steps from first up to end the extremes of them all.
+func (r *envelopeRecorder) join(first, end int) {
+	valley, peak := math.Inf(1), math.Inf(-1)
+	for k := first; k < end; k++ {
+		valley, peak = min(valley, r.Valley[k]), max(peak, r.Peak[k])
+	}
+	for k := first; k < end; k++ {
+		r.Valley[k], r.Peak[k] = valley, peak
+	}
+	r.first, r.periods = end, 0
+}
+
+// slowSwings returns the record that [Device].Tj describes. Mission swings that are small
+// beside the ripple stay near its middle, since the ripple's own term covers them.
+func (e *Envelope) slowSwings() []float64 {
+	low, high, ripple := math.Inf(1), math.Inf(-1), 0.0
+	for k, peak := range e.Peak {
+		middle := (peak + e.Valley[k]) / 2
+		low, high, ripple = min(low, middle), max(high, middle), max(ripple, peak-e.Valley[k])
+	}
+	tj, span := bulk.Floats(len(e.Peak)), max(high-low, ripple/4, cycling.NoiseSwing)
+	for k, peak := range e.Peak {
+		middle := (peak + e.Valley[k]) / 2
+		tj[k] = middle + (peak-e.Valley[k])*(middle-(low+high)/2)/span
+	}
+	return tj
+}

@@ -1,0 +1,54 @@
+package rainflow
+
+import "math"
+
+// Shares of a cycle's range up to which two peaks, or two valleys, are nearly equal, and the same one repeated.
+const widestTie, repeated = 5e-3, 2e-4
+
+// tie is a reversal that is nearly as far out as one of a cycle's own, and so could have taken its place.
+type tie struct {
+	gap     float64 // between the two, in the record's unit; +Inf for no tie
+	periods float64 // between the reversals of the cycle that it would make
+}
+
+// tie looks, beyond the reversal kept, for one that could take the place of the cycle's other reversal.
+// That is the first which is as far out, unless the record goes further before it returns to kept.
+func (b *block) tie(replaced, kept int32, swing float64) tie {
+	way, width := int32(2*bit(kept > replaced)-1), widestTie*swing
+	found := tie{gap: math.Inf(1)}
+	for r := kept + way; r >= 0 && int(r) < len(b.height); r += way {
+		none := math.IsInf(found.gap, 1)
+		switch beyond := b.height[r] - b.height[replaced]; {
+		case r&1 == kept&1:
+			if !none && b.height[r] > b.height[kept]-width {
+				return found
+			}
+		case beyond > width:
+			return tie{gap: math.Inf(1)}
+		case none && beyond >= 0:
+			found = tie{beyond, math.Abs(b.ripple.Periods[b.at[r]] - b.ripple.Periods[b.at[kept]])}
+		case !none:
+			found.gap = max(found.gap, beyond)
+		}
+	}
+	return found
+}
+
+// lastEqual returns the periods at the last reversal that repeats an open one, ahead of the next open one.
+func (b *block) lastEqual(open, next int32) float64 {
+	last := next - 1
+	for b.height[last] < b.height[open]-repeated*(b.height[open]+b.height[next]) {
+		last -= 2
+	}
+	return b.ripple.Periods[b.at[last]]
+}
+
+// takeTies is [block.tie] on both sides of the cycle that the middle two of four open reversals
+// make. As they leave, the first reversal takes the place of the third if that repeats it.
+func takeTies(s []reversal) (before, after tie) {
+	before = tie{math.Abs(s[0].x - s[2].x), s[1].ripple.periods - s[0].lastEqual}
+	if before.gap <= repeated*math.Abs(s[1].x-s[2].x) {
+		s[0].lastEqual = s[2].lastEqual
+	}
+	return before, tie{math.Abs(s[3].x - s[1].x), s[3].ripple.periods - s[2].lastEqual}
+}

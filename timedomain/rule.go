@@ -1,0 +1,92 @@
+package timedomain
+
+import (
+	"math"
+)
+
+// averaged is the answer of [stepRule.next] for a step that runs on the period's mean loss.
+const averaged = -1
+
+// stepRule decides which of an inverter's steps are run period by period.
+type stepRule struct {
+	*setup
+	always  bool    // brute force
+	changes bool    // a change of load or speed is stepped through
+	slow    float64 // Hz below which a step that holds less than a period is stepped through
+
+	last     operation
+	changed  bool    // the last step's current or speed differs notably from that before
+	holdoff  float64 // periods still to step through after a change
+	idle     float64 // s without load
+	unsteady int     // steps in which the load changed much within a period
+}
+
+// newStepRule returns the rule of the run that gives the result.
+func newStepRule(s *setup) stepRule {
+	r := stepRule{setup: s, always: s.options.BruteForce, changes: s.counted || !s.options.Coarse, slow: math.Inf(1)}
+	if !r.changes {
+		r.slow = s.envelopeFrequency()
+	}
+	return r
+}
+
+// newSearchRule returns the rule of the search for the worst starting angle. The angle does
+// not matter to a steady load at speed, however finely it is sampled, once it lasts many periods.
+func newSearchRule(s *setup) stepRule {
+	const manyPeriods = 20
+	r := newStepRule(s)
+	r.slow = min(r.slow, max(s.quickFrequency(), manyPeriods/s.mission.Duration()))
+	return r
+}
+
+// quickFrequency returns the output frequency in Hz above which Tj cannot follow changes of load within a period.
+func (s *setup) quickFrequency() float64 { return max(1/(8*s.deviceTau), 2) }
+
+// next returns how much of a step to run period by period, as the halvings of its length:
+// 0 for all of it, more for its start, or averaged for none.
+func (r *stepRule) next(op *operation) (halvings int) {
+	const (
+		manyPeriods = 20   // in a step; then the one in which the load changes matters little
+		muchChange  = 0.03 // of the peak current, in one period
+		speedChange = 0.15 // relative, at the peak current; it lifts the next peak by about 3 % of the ripple
+		calmPeriods = 16   // between two changes of method, each of which miscounts part of a cycle
+		noLoad      = 1e-3 // of the peak current
+	)
+	last, peak, periods := &r.last, r.survey.peakCurrent, op.f*r.mission.Step
+	speedJump := min(math.Abs(op.Current), math.Abs(last.Current))*math.Abs(op.fOut-last.fOut) > speedChange*peak*max(op.f, last.f)
+	change := math.Abs(op.Current-last.Current) + math.Abs(op.Current*(op.Angle-last.Angle)/2)
+	cooled := r.idle > 10*r.deviceTau
+	if r.idle += r.mission.Step; math.Abs(op.Current) > noLoad*peak {
+		r.idle, cooled = 0, false
+	}
+	r.changed = speedJump || change > 0.003*peak || op.VDC != last.VDC
+	r.last = *op
+	unsteady := periods < manyPeriods && change > muchChange*periods*peak
+	if r.holdoff -= periods; unsteady {
+		r.unsteady++
+	}
+	switch {
+	case r.always:
+		return 0
+	case cooled:
+		r.holdoff = 0
+		return averaged
+	case !r.changes && op.f >= r.slow:
+		return averaged
+	case periods >= manyPeriods && speedJump:
+		_, halvings = math.Frexp(periods / 4) // two to four periods
+		r.holdoff = 0
+		return min(halvings, maxHalvings-8)
+	case periods >= manyPeriods:
+		r.holdoff = 0
+	case periods < 1 && op.f < r.slow:
+		r.holdoff = calmPeriods
+	case unsteady || speedJump:
+		r.holdoff = calmPeriods - periods
+		return 0
+	}
+	if r.holdoff > 0 {
+		return 0
+	}
+	return averaged
+}

@@ -1,0 +1,146 @@
+package timedomain
+
+import (
+	"math"
+
+	"example.org/wearbode/device"
+	"gonum.org/v1/gonum/floats"
+)
+
+// angles is the number of evenly spaced phases at which a period is sampled. The six
+// positions of three phases lie on them.
+const angles = 24
+
+// circle is a periodic function, sampled from phase zero on.
+type circle [angles]float64
+
+// at interpolates at a phase in turns.
+func (c *circle) at(turn float64) (value float64) {
+	first, weights := cubicWeights(turn)
+	for k, weight := range weights {
+		value += weight * c[(first+k)%angles]
+	}
+	return value
+}
+
+// byStartAngle returns the function at the phase that a pass from each of the starting angles
+// has so many s into a step.
+func (c *circle) byStartAngle(op *operation, elapsed float64) (values circle) {
+	first, w := cubicWeights(op.phase(0, elapsed))
+	var unrolled [2*angles + 3]float64
+	copy(unrolled[:], c[:])
+	copy(unrolled[angles:], c[:])
+	copy(unrolled[2*angles:], c[:])
+	for a := range values {
+		v := unrolled[first+a:][:4]
+		if op.backward {
+			v = unrolled[first+(angles-a)%angles:][:4]
+		}
+		values[a] = w[0]*v[0] + w[1]*v[1] + w[2]*v[2] + w[3]*v[3]
+	}
+	return values
+}
+
+// cubicWeights returns the Catmull-Rom weights of the four samples around a phase in turns, and the first one's index.
+func cubicWeights(turn float64) (first int, weights [4]float64) {
+	position := fraction(turn) * angles
+	k := int(position)
+	u := position - float64(k)
+	v := 1 - u
+	return (k + angles - 1) % angles, [4]float64{-u * v * v / 2, v * (1 + u - 1.5*u*u), u * (1 + v - 1.5*v*v), -v * u * u / 2}
+}
+
+// waveform is the loss in W of the switch and of the diode over a period.
+type waveform [2]circle
+
+// storedWaveform is a waveform in half the memory.
+type storedWaveform [2][angles]float32
+
+// waveform returns the losses of a column at its temperature node k.
+func (t *table) waveform(c *column, k int) *storedWaveform {
+	if c.waveforms == nil {
+		c.waveforms = new([temperatures]*storedWaveform)
+	}
+	if c.waveforms[k] == nil {
+		w := new(storedWaveform)
+		for a := range angles {
+			loss := t.system.Converter.LossAt(c.at, 2*math.Pi*float64(a)/angles, nodeTj(k))
+			w[0][a], w[1][a] = float32(loss[0]), float32(loss[1])
+		}
+		c.waveforms[k], t.waveforms = w, t.waveforms+1
+	}
+	return c.waveforms[k]
+}
+
+// waveformAt returns the losses at the point last sought, and at temperatures in °C that have no ripple.
+func (t *table) waveformAt(tj device.Pair) (w waveform) {
+	add := func(j int, weight float64, c *column, k int) {
+		for a, loss := range &t.waveform(c, k)[j] {
+			w[j][a] += weight * float64(loss)
+		}
+	}
+	for j := range t.devices {
+		k, share := bracket(tj[j])
+		for _, c := range t.corners {
+			if !t.feedback {
+				add(j, c.weight, c.column, 0)
+				continue
+			}
+			add(j, c.weight*(1-share), c.column, k)
+			add(j, c.weight*share, c.column, k+1)
+		}
+	}
+	return w
+}
+
+// overPositions returns the mean loss of the six positions of three phases at each phase, over the period's mean.
+func (w *waveform) overPositions() (ratio waveform) {
+	const apart = angles / 6
+	for j := range w {
+		total := floats.Sum(w[j][:]) + angles*denormalGuard
+		for a, loss := range &w[j] {
+			ratio[j][a%apart] += (loss + denormalGuard) / total * apart
+		}
+		for a := apart; a < angles; a++ {
+			ratio[j][a] = ratio[j][a%apart]
+		}
+	}
+	return ratio
+}
+
+// periodicStates returns each ripple mode's state over a period of a steady operation about
+// mean temperatures in °C. It leaves the table at that point. The result is valid until the next call.
+func (t *table) periodicStates(op *operation, tj device.Pair) []circle {
+	t.seek(op.Point, op.f)
+	w := t.waveformAt(tj)
+	for j := range w {
+		floats.AddConst(-floats.Sum(w[j][:])/angles, w[j][:])
+	}
+	own, opposite := t.sharing.own, t.sharing.opposite
+	t.states = t.states[:0]
+	for m, tau := range own.Tau {
+		var input, x circle
+		for j := range own.In {
+			floats.AddScaled(input[:], own.In[j][m], w[j][:])
+			if len(opposite.Tau) > 0 {
+				floats.AddScaled(input[:angles/2], opposite.In[j][m], w[j][angles/2:])
+				floats.AddScaled(input[angles/2:], opposite.In[j][m], w[j][:angles/2])
+			}
+		}
+		// This is exact for an input that is straight between its samples.
+		length := 1 / (angles * max(op.f, t.slowest) * tau)
+		decay, mean := math.Exp(-length), -math.Expm1(-length)/length
+		state := 0.0
+		for sweep := range 2 { // from rest, which gives the periodic state, and then from that
+			for a := range x {
+				x[a] = state
+				state = decay*state + (mean-decay)*input[a] + (1-mean)*input[(a+1)%angles]
+			}
+			if sweep == 0 {
+				state /= -math.Expm1(-angles * length)
+			}
+		}
+		t.states = append(t.states, x)
+	}
+	return t.states
+}
