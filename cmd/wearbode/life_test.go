@@ -41,6 +41,14 @@ func wantNear(t *testing.T, object map[string]any, key string, want, tolerance f
 	}
 }
 
+// wantLifeWarning checks whether a result has a warning with the words.
+func wantLifeWarning(t *testing.T, object map[string]any, words string, want bool) {
+	t.Helper()
+	if said := fmt.Sprint(object["warnings"]); strings.Contains(said, words) != want {
+		t.Errorf("a warning with %q is wanted: %t; got %s", words, want, said)
+	}
+}
+
 func wantDrawn(t *testing.T, path string, labels ...string) {
 	t.Helper()
 	svg, err := os.ReadFile(path)
@@ -93,6 +101,19 @@ func TestLifeOfATemperatureRecord(t *testing.T) { // case B of Cheng, Lu and Siw
 	study := tempFile(t, "s.toml", "[law]\nname = 'coffin-manson'\n")
 	r := invokeJSON(t, "life", tempFile(t, "tj.csv", pulseRecord("tj_C", 220, 80)), "--of", "temperature", "--ageing", "exponential", "--study", study)
 	wantNear(t, r, "aged_life_years", 1593*2.0/3600/8766, 0.02)
+}
+
+func TestLifeChecksATemperatureRecordAsRainflowDoes(t *testing.T) {
+	const tooHot = "reaches 340 °C, where no lifetime law holds"
+	hot, usual := tempFile(t, "hot.csv", pulseRecord("tj_C", 340, 260)), tempFile(t, "usual.csv", pulseRecord("tj_C", 140, 60))
+	mix := tempFile(t, "s.toml", fmt.Sprintf("[law]\nname = 'lesit'\n[[life.mission]]\nfile = '%s'\nshare = 1\n[[life.mission]]\nfile = '%s'\nshare = 1\n", usual, hot))
+	wantLifeWarning(t, invokeJSON(t, "life", "--of", "temperature", "--study", mix), "hot.csv: the record "+tooHot, true)
+	for _, command := range [][]string{{"rainflow"}, {"life", "--of", "temperature"}} {
+		wantLifeWarning(t, invokeJSON(t, append(command, hot)...), tooHot, true)
+		wantLifeWarning(t, invokeJSON(t, append(command, usual)...), "no lifetime law", false)
+		wantLifeWarning(t, invokeJSON(t, append(command, tempFile(t, "small.csv", pulseRecord("tj_C", 70, 60)))...), "tested range", true)
+		wantFailure(t, exitFailed, append(command, tempFile(t, "cold.csv", pulseRecord("tj_C", 20, -300))), "cold.csv", "below absolute zero", "--column")
+	}
 }
 
 func TestLifeAgreesWithSimulateAndDraws(t *testing.T) {

@@ -91,28 +91,14 @@ func (c *cycleCounter) run(j *job, operands []string) error {
 		return err
 	}
 	defer release(record)
-	r := &rainflowResult{origin: recordOrigin(path, record), Law: law.Name()}
-	if err := cmp.Or(checkTemperatures(record, r), c.count(j, record, law, r)); err != nil {
+	r := &rainflowResult{origin: recordOrigin(path, record), Law: law.Name(), remarks: remarks{record.Notes, record.Warnings}}
+	if err := c.count(j, record, law, r); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	if *c.study == "" {
 		r.Notes = append(r.Notes, builtinNote)
 	}
 	return j.finish(r)
-}
-
-// checkTemperatures refuses a record that cannot be in °C, and adds the record's remarks to r.
-func checkTemperatures(record *profile.Profile, r *rainflowResult) error {
-	const hottest = 230 // °C, above every device's rating
-	v := record.Values
-	r.remarks = remarks{record.Notes, record.Warnings}
-	switch {
-	case v.Min <= -lifetime.Kelvin:
-		return fmt.Errorf("the column %q falls to %.4g, below absolute zero; choose a temperature in °C with --column", v.Name, v.Min)
-	case v.Max > hottest:
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the record reaches %.4g °C, where no lifetime law holds", v.Max))
-	}
-	return nil
 }
 
 // count streams the record through the counter. It keeps the cycles only for the JSON.
@@ -138,10 +124,8 @@ func (c *cycleCounter) count(j *job, record *profile.Profile, law lifetime.Law, 
 		}
 	}
 	options := rainflow.Options{Step: record.Step, Once: c.once, Span: bool(*c.span)}
-	sum, err := cycling.Count(j.ctx, record.Values, law, options, cycling.Hooks{Cycles: keep})
+	sum, err := cycling.CountRecord(j.ctx, record.Values, law, options, keep)
 	r.wear, r.UntestedShare, r.Count = newWear(sum.Damage, r.Duration), sum.UntestedShare, sum.Cycles
-	if r.UntestedShare > 0.5 {
-		r.Warnings = append(r.Warnings, output.Percent(r.UntestedShare)+" of the damage comes from cycles outside the law's tested range, so the life is an extrapolation")
-	}
+	r.Warnings = append(r.Warnings, sum.Warnings...)
 	return cmp.Or(err, failed)
 }
