@@ -2,7 +2,6 @@ package prognosis
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -10,8 +9,6 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/model"
-	"example.org/wearbode/timedomain"
-	"example.org/wearbode/timedomain/rainflow"
 )
 
 // Duty is one mission of a mix. Each is counted on its own, so the swings from one
@@ -75,7 +72,7 @@ func newService(system model.System, duties []Duty, o Options) (*service, error)
 	case o.Ageing.Model == DieAttach:
 		return nil, fmt.Errorf("[ageing]: model %q needs the device's losses; give a current, not a temperature", DieAttach)
 	}
-	return s, nil
+	return s, s.checkStarts()
 }
 
 // label starts a message about a duty, where there are several.
@@ -96,45 +93,6 @@ func (s *service) copies() int {
 
 func (s *service) passesPerYear(duty int) float64 {
 	return s.duties[duty].Share * s.options.secondsPerYear() / s.duties[duty].duration()
-}
-
-// outcome is what the mix of duties does to devices in one state. Its lists are by device.
-type outcome struct {
-	rates  []float64 // damage per year
-	tjMax  []float64 // °C
-	tooHot []bool
-	passes []*timedomain.Result // by duty
-}
-
-// run simulates every duty with the factors, if any, on the devices, and hands the cycles to the tallies, if any.
-func (s *service) run(ctx context.Context, factors []device.Factors, tallies []*tally) (*outcome, error) {
-	out := &outcome{rates: make([]float64, s.devices), tjMax: slices.Repeat([]float64{math.Inf(-1)}, s.devices), tooHot: make([]bool, s.devices)}
-	for i, duty := range s.duties {
-		options := timedomain.Options{Span: s.options.Span, Progress: s.progress(i)}
-		if tallies != nil {
-			options.Cycles = func(j int, cycles []rainflow.Cycle) { tallies[j].add(cycles, s.passesPerYear(i)) }
-		}
-		var pass *timedomain.Result
-		var err error
-		if s.recorded {
-			pass, err = countRecord(ctx, s.system.LawOf(0), &duty, options)
-		} else {
-			pass, err = timedomain.Simulate(ctx, s.scaled(factors), duty.Mission, options)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s%w", s.label(i), err)
-		}
-		out.passes = append(out.passes, pass)
-		for j, d := range pass.Devices {
-			out.rates[j] += d.Damage * s.passesPerYear(i)
-			out.tjMax[j] = max(out.tjMax[j], d.TjMax)
-			out.tooHot[j] = out.tooHot[j] || slices.ContainsFunc(pass.Violations, func(v timedomain.Violation) bool {
-				return v.Device == d.Name && v.Quantity == "tj"
-			})
-		}
-	}
-	s.runs++
-	return out, nil
 }
 
 func (s *service) scaled(factors []device.Factors) model.System {

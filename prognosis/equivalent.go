@@ -6,7 +6,6 @@ import (
 
 	"example.org/wearbode/internal/root"
 	"example.org/wearbode/lifetime"
-	"example.org/wearbode/timedomain/rainflow"
 )
 
 // Bench is a power-cycling test, such as one of AQG 324. The zero Bench is none.
@@ -62,42 +61,6 @@ type Equivalent struct {
 	Acceleration float64
 	// TimeAcceleration is how many operating hours one hour on the bench stands for.
 	TimeAcceleration float64
-}
-
-// tally sums a device's cycles over a year.
-type tally struct {
-	law                    lifetime.Law
-	count, damage          float64
-	swing, mean, logOnTime float64 // each times the damage
-	variants               []variant
-	varied                 []float64 // the damage under each variant
-}
-
-func (s *service) newTallies() (tallies []*tally) {
-	for j := range s.devices {
-		t := &tally{law: s.system.LawOf(j)}
-		t.variants = variantsOf(&t.law, s.options.Scatter.Constants)
-		t.varied = make([]float64, len(t.variants))
-		tallies = append(tallies, t)
-	}
-	return tallies
-}
-
-func (t *tally) add(cycles []rainflow.Cycle, passesPerYear float64) {
-	for _, c := range cycles {
-		count := c.Count * passesPerYear
-		damage := count * t.law.Damage(c.Range, c.Mean, c.OnTime)
-		t.count += count
-		if damage <= 1e-15*t.damage { // lost in rounding, as most small cycles are
-			continue
-		}
-		t.damage += damage
-		t.swing, t.mean, t.logOnTime = t.swing+damage*c.Range, t.mean+damage*c.Mean, t.logOnTime+damage*math.Log(c.OnTime)
-		for k := range t.variants {
-			v := &t.variants[k]
-			t.varied[k] += count * v.scale * v.law.Damage(c.Range, c.Mean, c.OnTime)
-		}
-	}
 }
 
 func (t *tally) equivalent(o *Options) Equivalent {

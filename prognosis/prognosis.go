@@ -11,6 +11,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.org/wearbode/model"
 )
@@ -23,6 +24,11 @@ const hoursPerYear = model.SecondsPerYear / 3600
 type Options struct {
 	// HoursPerYear is the operating time in each year. Zero stands for the whole year.
 	HoursPerYear float64
+	// StartsPerYear is the number of cold starts in each year, each from ambient into a duty and
+	// back. They divide the operating time into runs of equal length, and each duty gets its share
+	// of the runs. Nil counts none, like zero, but gives a warning where HoursPerYear is set.
+	// Starts cannot go with Span, Mission.Once or Duty.Tj.
+	StartsPerYear *float64
 	// CalendarYears is the age that ends every life, worn or not. Zero stands for none.
 	CalendarYears float64
 	// Used is the share of each device's life, from 0 to below 1, that is spent already.
@@ -58,6 +64,8 @@ func (o *Options) checkService() error {
 	switch {
 	case o.HoursPerYear != 0 && !(o.HoursPerYear >= 1 && o.HoursPerYear <= 366*24):
 		return fmt.Errorf("hours_per_year is %g; give the operating hours, from 1 to the %g of a year", o.HoursPerYear, hoursPerYear)
+	case !(o.starts() >= 0) || math.IsInf(o.starts(), 0):
+		return fmt.Errorf("starts_per_year is %g; give the number of cold starts in a year, or 0 for none", o.starts())
 	case !(o.CalendarYears >= 0):
 		return fmt.Errorf("calendar_years is %g; give the age in years that ends every life", o.CalendarYears)
 	case !(o.Used >= 0 && o.Used < 1):
@@ -78,7 +86,8 @@ func (o *Options) secondsPerYear() float64 { return 3600 * cmp.Or(o.HoursPerYear
 func (o *Options) calendar() float64 { return cmp.Or(o.CalendarYears, math.Inf(1)) }
 
 // Assess finds the life of a system that shares its operating time among the duties.
-// It simulates each of them some 20 times for each kind of device.
+// It simulates each of them some 20 times for each kind of device, and with cold starts
+// also a run from ambient and back each time.
 func Assess(ctx context.Context, system model.System, duties []Duty, o Options) (*Result, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
@@ -87,8 +96,7 @@ func Assess(ctx context.Context, system model.System, duties []Duty, o Options) 
 	if err != nil {
 		return nil, err
 	}
-	tallies := s.newTallies()
-	fresh, err := s.run(ctx, nil, tallies)
+	fresh, err := s.run(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -96,10 +104,14 @@ func Assess(ctx context.Context, system model.System, duties []Duty, o Options) 
 	if err != nil {
 		return nil, err
 	}
-	r := s.newResult(fresh, aged, tallies)
-	if err := s.scatter(ctx, fresh, aged.years, tallies, r); err != nil {
+	r := s.newResult(fresh, aged)
+	if err := s.scatter(ctx, fresh, aged.years, r); err != nil {
 		return nil, err
 	}
-	r.Warnings = append(r.Warnings, s.doubts(r, fresh, aged)...)
+	ofStarts, err := s.startWarnings(r, fresh)
+	if err != nil {
+		return nil, err
+	}
+	r.Warnings = slices.Concat(s.startsLeftOut(), r.Warnings, ofStarts, s.doubts(r, fresh, aged))
 	return r, nil
 }

@@ -34,7 +34,10 @@ type Device struct {
 	Life         // of a single one
 	// DamagePerYear is the share of its life that a new device uses in a year.
 	DamagePerYear float64
-	Equivalent    Equivalent
+	// StartShare is the share of DamagePerYear, 0 to 1, that the cold starts add to that
+	// of the same operating time without a stop.
+	StartShare float64
+	Equivalent Equivalent
 	// Die lists states of the die from new to worn out, under the [DieAttach] model.
 	Die []DieState
 }
@@ -43,8 +46,8 @@ type Device struct {
 type DutyResult struct {
 	Name   string
 	Share  float64   // of the operating time, 0 to 1
-	Damage []float64 // by device: the share of its life that one pass uses
-	// DamageShare is the duty's share, 0 to 1, in the damage of the weakest device.
+	Damage []float64 // by device: the share of its life that one pass uses, without starts
+	// DamageShare is the duty's share, 0 to 1, in the damage of the weakest device, with its starts.
 	DamageShare float64
 }
 
@@ -59,14 +62,17 @@ type Condition struct {
 	Damage      float64 // share of its life that is used
 	OnStateRise float64 // of its on-state resistance at a given current and temperature
 	ThermalRise float64 // of its own thermal resistance
-	TjMax       float64 // °C, the highest in any duty
+	TjMax       float64 // °C, the highest in any duty as it repeats without a stop
 }
 
-func (s *service) newResult(fresh *outcome, aged *history, tallies []*tally) *Result {
+func (s *service) newResult(fresh *outcome, aged *history) *Result {
 	limit := s.options.calendar()
 	r := &Result{Life: Life{Years: limit, AgedYears: limit}, Course: aged.course}
 	for j, rate := range fresh.rates {
-		d := Device{Name: device.Role(j), Count: s.copies(), DamagePerYear: rate, Equivalent: tallies[j].equivalent(&s.options), Die: aged.dies[j]}
+		d := Device{Name: device.Role(j), Count: s.copies(), DamagePerYear: rate, Equivalent: fresh.tallies[j].equivalent(&s.options), Die: aged.dies[j]}
+		if rate > max(fresh.unbroken[j], leastRate) {
+			d.StartShare = 1 - fresh.unbroken[j]/rate
+		}
 		d.Years, d.AgedYears = min((1-s.options.Used)/rate, limit), min(aged.years[j], limit)
 		r.Devices, r.Years, r.AgedYears = append(r.Devices, d), min(r.Years, d.Years), min(r.AgedYears, d.AgedYears)
 		if aged.years[j] < aged.years[r.Weakest] {
@@ -79,7 +85,7 @@ func (s *service) newResult(fresh *outcome, aged *history, tallies []*tally) *Re
 			d.Damage = append(d.Damage, found.Damage)
 		}
 		if total := fresh.rates[r.Weakest]; total > 0 {
-			d.DamageShare = d.Damage[r.Weakest] * s.passesPerYear(i) / total
+			d.DamageShare = fresh.duties[i][r.Weakest].damage / total
 		}
 		r.Duties = append(r.Duties, d)
 		for _, warning := range fresh.passes[i].Warnings {
@@ -96,7 +102,7 @@ func (s *service) doubts(r *Result, fresh *outcome, aged *history) []string {
 	const fewPasses, century = 50, 100
 	wearOut := aged.years[r.Weakest]
 	if math.IsInf(wearOut, 1) {
-		warn("the junction temperature does not swing enough to wear anything; a steady load still cycles when it is switched on and off, so put that in the profile")
+		warn("the junction temperature does not swing enough to wear anything; a steady load still cycles when it is switched on and off, so give starts_per_year or put that in the profile")
 		return warnings
 	}
 	for i := range s.duties {

@@ -51,13 +51,13 @@ func (s *Scatter) check() error {
 
 // scatter draws converters, and fills in the result's distributions. A device's life is
 // its nominal aged one, in years, times the effect of each draw.
-func (s *service) scatter(ctx context.Context, fresh *outcome, years []float64, tallies []*tally, r *Result) error {
+func (s *service) scatter(ctx context.Context, fresh *outcome, years []float64, r *Result) error {
 	own, err := s.deviceResponses(ctx, fresh)
 	if err != nil {
 		return err
 	}
 	var shared [][]response
-	for _, t := range tallies {
+	for _, t := range fresh.tallies {
 		shared = append(shared, t.responses())
 	}
 	o := &s.options.Scatter
@@ -112,7 +112,7 @@ func (s *service) deviceResponses(ctx context.Context, fresh *outcome) ([][]resp
 		var sides [2]*outcome
 		for k, z := range probes() {
 			var err error
-			if sides[k], err = s.run(ctx, slices.Repeat([]device.Factors{p.factors(math.Exp(z * p.sd))}, s.devices), nil); runaway(err) {
+			if sides[k], err = s.run(ctx, slices.Repeat([]device.Factors{p.factors(math.Exp(z * p.sd))}, s.devices)); runaway(err) {
 				return nil, fmt.Errorf("no life can be promised: a new device that lies %g standard deviations high in %s (see [scatter]) fails at once: %w", z, p.key, err)
 			} else if err != nil {
 				return nil, err

@@ -51,7 +51,7 @@ func TestResponsesAgainstSimulatingEachDraw(t *testing.T) {
 	system.Converter.Diode = nil
 	o := Options{Scatter: Scatter{OnState: 0.05, Switching: 0.05, Thermal: 0.05}}
 	s, _ := newService(system, []Duty{{Mission: mission}}, o)
-	fresh, _ := s.run(t.Context(), nil, nil)
+	fresh, _ := s.run(t.Context(), nil)
 	responses, err := s.deviceResponses(t.Context(), fresh)
 	if err != nil {
 		t.Fatal(err)

@@ -151,7 +151,7 @@ func (st *stepper) evaluate(ctx context.Context, y []float64) (node, error) {
 		factors = append(factors, device.Factors{Drop: 1 + rises[j].OnState, ThermalResistance: 1 + rises[j].Thermal})
 	}
 	if st.known[rises] == nil {
-		out, err := st.run(ctx, factors, nil)
+		out, err := st.run(ctx, factors)
 		if err != nil {
 			return node{}, err
 		}

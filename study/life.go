@@ -11,6 +11,7 @@ import (
 
 type lifeSection struct {
 	HoursPerYear  *float64         `toml:"hours_per_year"`
+	StartsPerYear *float64         `toml:"starts_per_year"`
 	CalendarYears *float64         `toml:"calendar_years"`
 	Used          *float64         `toml:"used"`
 	Missions      []missionSection `toml:"mission"`
@@ -86,6 +87,9 @@ func (s *Study) Prognosis(system model.System) (o prognosis.Options, warnings []
 	o = prognosis.DefaultOptions(system)
 	life := &s.doc.Life
 	override(&o.HoursPerYear, life.HoursPerYear)
+	if life.StartsPerYear != nil {
+		o.StartsPerYear = new(*life.StartsPerYear)
+	}
 	override(&o.CalendarYears, life.CalendarYears)
 	override(&o.Used, life.Used)
 	if life.HoursPerYear != nil && o.HoursPerYear == 0 {

@@ -22,7 +22,7 @@ func lifeCommand() command {
 		details: "Several profiles are one mix of missions; without any, the mix is the study's [[life.mission]]. " +
 			"The study's [life], [ageing], [scatter] and [bench] hold the assumptions, and flags override them.",
 		examples: []string{
-			"wearbode life drive.csv --study study.toml --hours-per-year 600 --plot ageing.svg",
+			"wearbode life drive.csv --study study.toml --hours-per-year 600 --starts-per-year 700 --plot ageing.svg",
 			"wearbode life city.csv track.csv --share 95,5 --study study.toml",
 		},
 		define: func(flags *pflag.FlagSet) action {

@@ -17,6 +17,7 @@ type lifeFlags struct {
 func (f *lifeFlags) declare(flags *pflag.FlagSet) {
 	o := &f.given
 	flags.Float64Var(&o.HoursPerYear, "hours-per-year", 0, "operating `HOURS` in each year; by default all")
+	o.StartsPerYear = flags.Float64("starts-per-year", 0, "`N` cold starts in each year, each from ambient into a mission and back")
 	flags.Float64Var(&o.CalendarYears, "calendar-years", 0, "the age in `YEARS` that ends every life, worn or not")
 	flags.Float64Var(&o.Used, "used", 0, "the `SHARE` of the life, from 0 to 1, that is spent already")
 	flags.StringVar((*string)(&o.Ageing.Model), "ageing", "", "the ageing `MODEL`: proportional, exponential, die-attach or none")
@@ -52,6 +53,8 @@ func (f *lifeFlags) applied(j *job, o prognosis.Options) prognosis.Options {
 		switch flag.Name {
 		case "hours-per-year":
 			o.HoursPerYear = f.given.HoursPerYear
+		case "starts-per-year":
+			o.StartsPerYear = f.given.StartsPerYear
 		case "calendar-years":
 			o.CalendarYears = f.given.CalendarYears
 		case "used":

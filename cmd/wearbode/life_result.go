@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -18,6 +19,8 @@ type lifeResult struct {
 	Law           string                `json:"law"`
 	Probability   float64               `json:"failure_probability"`
 	HoursPerYear  float64               `json:"hours_per_year"`
+	StartsPerYear *float64              `json:"starts_per_year"` // null if not given
+	StartShare    float64               `json:"starts_damage_share"`
 	CalendarYears float64               `json:"calendar_years,omitempty"`
 	Ageing        prognosis.Model       `json:"ageing"`
 	Bench         lifeBench             `json:"bench"`
@@ -25,7 +28,8 @@ type lifeResult struct {
 
 	found    *prognosis.Result
 	options  prognosis.Options
-	recorded bool // the profiles held temperatures
+	recorded bool   // the profiles held temperatures
+	ambient  string // from which a cold start begins
 }
 
 type lives struct {
@@ -47,6 +51,7 @@ type lifeDevice struct {
 	Count int `json:"count"`
 	lives
 	DamagePerYear float64        `json:"damage_per_year"`
+	StartShare    float64        `json:"starts_damage_share"`
 	Equivalent    lifeEquivalent `json:"equivalent"`
 	Die           []lifeDie      `json:"die_attach,omitempty"`
 }
@@ -94,12 +99,17 @@ func newLifeResult(service *lifeService, o prognosis.Options, found *prognosis.R
 		lives: newLives(found.Life), Weakest: weakest.Name, Devices: map[string]lifeDevice{},
 		Law: law.Name(), Probability: cmp.Or(law.FailureProbability(), math.NaN()),
 		HoursPerYear: cmp.Or(o.HoursPerYear, model.SecondsPerYear/3600), CalendarYears: o.CalendarYears,
+		StartsPerYear: o.StartsPerYear, StartShare: weakest.StartShare,
 		Ageing: cmp.Or(o.Ageing.Model, prognosis.NoAgeing), Bench: lifeBench(o.Bench),
 		remarks: remarks{service.Notes, slices.Concat(found.Warnings, service.Warnings)},
 		found:   found, options: o, recorded: service.duties[0].Tj != nil,
+		ambient: fmt.Sprintf("%g °C", service.system.Cooling.Ambient),
+	}
+	if slices.ContainsFunc(service.duties, func(d prognosis.Duty) bool { return d.Mission.Ambient != nil }) {
+		r.ambient = "the profile's ambient at that time"
 	}
 	for _, d := range found.Devices {
-		one := lifeDevice{Count: d.Count, lives: newLives(d.Life), DamagePerYear: d.DamagePerYear, Equivalent: lifeEquivalent(d.Equivalent)}
+		one := lifeDevice{Count: d.Count, lives: newLives(d.Life), DamagePerYear: d.DamagePerYear, StartShare: d.StartShare, Equivalent: lifeEquivalent(d.Equivalent)}
 		for _, state := range d.Die {
 			die := lifeDie{K: state.K, ResistanceRise: state.ResistanceRise, HotSpot: state.HotSpot, CriticalVoltage: math.NaN()}
 			if state.Limit != nil {

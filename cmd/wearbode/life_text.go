@@ -25,6 +25,7 @@ func (r *lifeResult) write(text *strings.Builder) {
 			line(text, strings.ToUpper(d.Name[:1])+d.Name[1:], "each of %d: aged life %s, B10 %s, B1 %s", d.Count, age(d.AgedYears), age(d.Distribution.B10), age(d.Distribution.B1))
 		}
 	}
+	r.writeStarts(text)
 	r.writeAgeing(text)
 	r.writeEquivalent(text)
 	for _, m := range r.Missions {
@@ -57,6 +58,20 @@ func (r *lifeResult) stated() string {
 		return ""
 	}
 	return ", at " + output.Percent(r.Probability) + " failed"
+}
+
+func (r *lifeResult) writeStarts(text *strings.Builder) {
+	switch starts := r.StartsPerYear; {
+	case starts == nil && r.options.HoursPerYear > 0:
+		line(text, "Starts", "left out; see --starts-per-year")
+	case starts != nil && *starts > 0:
+		into := ""
+		if len(r.Missions) > 1 {
+			into = " of one mission"
+		}
+		line(text, "Starts", "%s of the damage: %g a year, each from %s into a run of %s%s",
+			output.Percent(r.StartShare), *starts, r.ambient, output.Duration(3600*r.HoursPerYear / *starts), into)
+	}
 }
 
 func (r *lifeResult) writeAgeing(text *strings.Builder) {

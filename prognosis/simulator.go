@@ -1,0 +1,115 @@
+package prognosis
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.org/wearbode/device"
+	"example.org/wearbode/model"
+	"example.org/wearbode/timedomain"
+	"example.org/wearbode/timedomain/rainflow"
+)
+
+// outcome is what the mix of duties does to devices in one state. Its lists are by device.
+type outcome struct {
+	rates    []float64 // damage per year
+	unbroken []float64 // the same without the starts
+	tallies  tallies   // of a year
+	tjMax    []float64 // °C
+	tooHot   []bool
+	passes   []*timedomain.Result // by duty, as it repeats without a stop
+	duties   []tallies            // by duty, of a year
+}
+
+// simulator runs the duties on devices in one state.
+type simulator struct {
+	*service
+	system   model.System // with the devices in that state
+	detailed bool         // the tallies hold more than the damage
+}
+
+// run simulates every duty with the factors on the devices. Without factors the devices are
+// nominal and new, and only then do the outcome's tallies hold more than the damage.
+func (s *service) run(ctx context.Context, factors []device.Factors) (*outcome, error) {
+	sim := &simulator{s, s.scaled(factors), factors == nil}
+	out := &outcome{unbroken: make([]float64, s.devices), tallies: sim.newTallies(),
+		tjMax: slices.Repeat([]float64{math.Inf(-1)}, s.devices), tooHot: make([]bool, s.devices)}
+	for i := range s.duties {
+		pass, year, err := sim.countYear(ctx, i)
+		if err != nil {
+			return nil, fmt.Errorf("%s%w", s.label(i), err)
+		}
+		out.passes, out.duties = append(out.passes, pass.Result), append(out.duties, year)
+		out.tallies.addTimes(year, 1)
+		for j, d := range pass.Devices {
+			out.unbroken[j] += d.Damage * s.passesPerYear(i)
+			out.tjMax[j] = max(out.tjMax[j], d.TjMax)
+			out.tooHot[j] = out.tooHot[j] || slices.ContainsFunc(pass.Violations, func(v timedomain.Violation) bool {
+				return v.Device == d.Name && v.Quantity == "tj"
+			})
+		}
+	}
+	for _, t := range out.tallies {
+		out.rates = append(out.rates, t.damage)
+	}
+	s.runs++
+	return out, nil
+}
+
+// countYear returns one pass of a duty as it repeats without a stop, and the cycles of its year.
+func (s *simulator) countYear(ctx context.Context, duty int) (pass *counted, year tallies, err error) {
+	if pass, err = s.count(ctx, &s.duties[duty], extraOnTime{}, s.progress(duty)); err != nil {
+		return nil, nil, err
+	}
+	if s.options.starts() > 0 {
+		year, err = s.countStarts(ctx, duty, pass)
+		return pass, year, err
+	}
+	year = s.newTallies()
+	year.addTimes(pass.tallies, s.passesPerYear(duty))
+	return pass, year, nil
+}
+
+// counted is one pass of a mission, with its cycles.
+type counted struct {
+	*timedomain.Result
+	tallies tallies
+}
+
+// extraOnTime lengthens the cycles whose t_on is above a limit. Both values are in s.
+type extraOnTime struct{ above, add float64 }
+
+// count simulates one pass of a duty, or counts its record. The progress may be nil.
+func (s *simulator) count(ctx context.Context, duty *Duty, longer extraOnTime, progress func(float64)) (*counted, error) {
+	pass, added := &counted{tallies: s.newTallies()}, make([]float64, s.devices)
+	options := timedomain.Options{Span: s.options.Span, Progress: progress}
+	if s.detailed || longer.add > 0 {
+		options.Cycles = func(j int, cycles []rainflow.Cycle) {
+			t := pass.tallies[j]
+			for _, c := range cycles {
+				if longer.add > 0 && c.OnTime > longer.above {
+					added[j] += c.Count * (t.law.Damage(c.Range, c.Mean, c.OnTime+longer.add) - t.law.Damage(c.Range, c.Mean, c.OnTime))
+					c.OnTime += longer.add
+				}
+				if s.detailed {
+					t.add(c)
+				}
+			}
+		}
+	}
+	var err error
+	if s.recorded {
+		pass.Result, err = countRecord(ctx, s.system.LawOf(0), duty, options)
+	} else {
+		pass.Result, err = timedomain.Simulate(ctx, s.system, duty.Mission, options)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for j, d := range pass.Devices {
+		pass.tallies[j].damage = d.Damage + added[j]
+	}
+	return pass, nil
+}
