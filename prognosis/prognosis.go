@@ -108,10 +108,6 @@ func Assess(ctx context.Context, system model.System, duties []Duty, o Options) 
 	if err := s.scatter(ctx, fresh, aged.years, r); err != nil {
 		return nil, err
 	}
-	ofStarts, err := s.startWarnings(r, fresh)
-	if err != nil {
-		return nil, err
-	}
-	r.Warnings = slices.Concat(s.startsLeftOut(), r.Warnings, ofStarts, s.doubts(r, fresh, aged))
+	r.Warnings = slices.Concat(s.startsLeftOut(), r.Warnings, s.startWarnings(r, fresh), s.doubts(r, fresh, aged))
 	return r, nil
 }

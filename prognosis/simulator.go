@@ -14,13 +14,14 @@ import (
 
 // outcome is what the mix of duties does to devices in one state. Its lists are by device.
 type outcome struct {
-	rates    []float64 // damage per year
-	unbroken []float64 // the same without the starts
-	tallies  tallies   // of a year
-	tjMax    []float64 // °C
-	tooHot   []bool
-	passes   []*timedomain.Result // by duty, as it repeats without a stop
-	duties   []tallies            // by duty, of a year
+	rates      []float64 // damage per year
+	unbroken   []float64 // the same without the starts
+	equalRests []float64 // the same if all rests are equally long, whether they cool down or not
+	tallies    tallies   // of a year
+	tjMax      []float64 // °C
+	tooHot     []bool
+	passes     []*timedomain.Result // by duty, as it repeats without a stop
+	duties     []tallies            // by duty, of a year
 }
 
 // simulator runs the duties on devices in one state.
@@ -34,10 +35,10 @@ type simulator struct {
 // nominal and new, and only then do the outcome's tallies hold more than the damage.
 func (s *service) run(ctx context.Context, factors []device.Factors) (*outcome, error) {
 	sim := &simulator{s, s.scaled(factors), factors == nil}
-	out := &outcome{unbroken: make([]float64, s.devices), tallies: sim.newTallies(),
+	out := &outcome{unbroken: make([]float64, s.devices), equalRests: make([]float64, s.devices), tallies: sim.newTallies(),
 		tjMax: slices.Repeat([]float64{math.Inf(-1)}, s.devices), tooHot: make([]bool, s.devices)}
 	for i := range s.duties {
-		pass, year, err := sim.countYear(ctx, i)
+		pass, year, equalRests, err := sim.countYear(ctx, i)
 		if err != nil {
 			return nil, fmt.Errorf("%s%w", s.label(i), err)
 		}
@@ -45,6 +46,7 @@ func (s *service) run(ctx context.Context, factors []device.Factors) (*outcome, 
 		out.tallies.addTimes(year, 1)
 		for j, d := range pass.Devices {
 			out.unbroken[j] += d.Damage * s.passesPerYear(i)
+			out.equalRests[j] += equalRests[j].damage
 			out.tjMax[j] = max(out.tjMax[j], d.TjMax)
 			out.tooHot[j] = out.tooHot[j] || slices.ContainsFunc(pass.Violations, func(v timedomain.Violation) bool {
 				return v.Device == d.Name && v.Quantity == "tj"
@@ -58,18 +60,18 @@ func (s *service) run(ctx context.Context, factors []device.Factors) (*outcome, 
 	return out, nil
 }
 
-// countYear returns one pass of a duty as it repeats without a stop, and the cycles of its year.
-func (s *simulator) countYear(ctx context.Context, duty int) (pass *counted, year tallies, err error) {
+// countYear returns one pass of a duty as it repeats without a stop, and its year as [simulator.countStarts] does.
+func (s *simulator) countYear(ctx context.Context, duty int) (pass *counted, year, equalRests tallies, err error) {
 	if pass, err = s.count(ctx, &s.duties[duty], extraOnTime{}, s.progress(duty)); err != nil {
-		return nil, nil, err
+		return nil, nil, nil, err
 	}
 	if s.options.starts() > 0 {
-		year, err = s.countStarts(ctx, duty, pass)
-		return pass, year, err
+		year, equalRests, err = s.countStarts(ctx, duty, pass)
+		return pass, year, equalRests, err
 	}
 	year = s.newTallies()
 	year.addTimes(pass.tallies, s.passesPerYear(duty))
-	return pass, year, nil
+	return pass, year, year, nil
 }
 
 // counted is one pass of a mission, with its cycles.

@@ -55,27 +55,27 @@ type startCounter struct {
 	settling float64  // s
 }
 
-// countStarts returns the cycles of a year of a duty with its share of the starts.
+// countStarts returns the cycles of a year of a duty with its share of the starts, and those
+// of the same year if all rests are equally long. The two differ only if such rests are too short to cool down.
 //
-// Each start is from ambient. But where the rests are too short to cool down, the heat that
-// stays can do more damage than the deeper swing. A device then gets the worse of the two.
-func (s *simulator) countStarts(ctx context.Context, duty int, unbroken *counted) (tallies, error) {
+// Each start is from ambient. But the heat that stays after a short rest can do more damage
+// than the deeper swing, and a device then gets the worse of the two.
+func (s *simulator) countStarts(ctx context.Context, duty int, unbroken *counted) (year, equalRests tallies, err error) {
 	tau, err := slowestTimeConstant(&s.system)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	c, step := &startCounter{s, duty, unbroken, settlingConstants * tau}, s.duties[duty].Mission.Step
-	year, err := c.withRests(ctx, math.Ceil(c.settling/step))
-	if err != nil || s.options.restTime() >= c.settling {
-		return year, err
+	if year, err = c.withRests(ctx, math.Ceil(c.settling/step)); err != nil || s.options.restTime() >= c.settling {
+		return year, year, err
 	}
-	warm, err := c.interpolate(s.options.restTime()/step, func(rest float64) (tallies, error) { return c.withRests(ctx, rest) })
-	for j, t := range warm {
+	equalRests, err = c.interpolate(s.options.restTime()/step, func(rest float64) (tallies, error) { return c.withRests(ctx, rest) })
+	for j, t := range equalRests {
 		if t.damage > year[j].damage {
 			year[j] = t
 		}
 	}
-	return year, err
+	return year, equalRests, err
 }
 
 // withRests returns the cycles of a year in which each run is followed by a rest of a number of samples.

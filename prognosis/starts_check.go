@@ -45,27 +45,25 @@ func (s *service) startsLeftOut() []string {
 }
 
 // startWarnings lists what limits the count of the starts.
-func (s *service) startWarnings(r *Result, fresh *outcome) (warnings []string, err error) {
-	const coolingConstants = 3 // time constants, after which 5 % of the heat is left
-	const notable = 0.1        // share of the damage
+func (s *service) startWarnings(r *Result, fresh *outcome) (warnings []string) {
+	const notable = 0.1 // share of the damage
 	o, j := &s.options, r.Weakest
 	if o.starts() == 0 {
-		return nil, nil
+		return nil
 	}
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
-	tau, err := slowestTimeConstant(&s.system)
-	switch rest := o.restTime(); {
+	switch rest, rate := o.restTime(), slices.Max(fresh.equalRests); {
 	case rest == 0:
 		warn("the converter operates all year, which leaves no time to cool down; each start is still counted from ambient; give hours_per_year (--hours-per-year) if the stops are long")
-	case rest < coolingConstants*tau:
-		warn("a rest lasts %.3g s on average, too short to cool down with a time constant of %.3g s; the life is the shorter of that with cold starts and that with such rests, "+
-			"so it may be too short; put short stops in the profile, and give only the cold ones in starts_per_year", rest, tau)
+	case rate < (1-notable)*slices.Max(fresh.rates):
+		warn("a rest lasts %.4g s on average, too short to cool down; each start is still counted from ambient; if all rests are that short, the life by Miner's rule is %.3g years; "+
+			"put short stops in the profile, and give only the cold ones in starts_per_year", rest, (1-o.Used)/rate)
 	}
 	if fresh.rates[j] < (1-notable)*fresh.unbroken[j] {
-		warn("the runs of %.3g s are too short to warm up, so the starts lengthen the life; if some runs are longer, check the life with fewer starts_per_year too", o.runTime())
+		warn("the runs of %.4g s are too short to warm up, so the starts lengthen the life; if some runs are longer, check the life with fewer starts_per_year too", o.runTime())
 	}
 	if c := fresh.tallies[j].largest; r.Devices[j].StartShare > notable && !s.system.Law.Tested().Contains(c.Range, c.OnTime) {
 		warn("the cycle of a cold start (%.3g K for %.0f s) lies outside the law's tested range, so its damage is an extrapolation", c.Range, c.OnTime)
 	}
-	return warnings, err
+	return warnings
 }

@@ -108,6 +108,10 @@ func newLifeResult(service *lifeService, o prognosis.Options, found *prognosis.R
 	if slices.ContainsFunc(service.duties, func(d prognosis.Duty) bool { return d.Mission.Ambient != nil }) {
 		r.ambient = "the profile's ambient at that time"
 	}
+	if starts := o.StartsPerYear; starts != nil && *starts > 0 && len(found.Duties) > 1 {
+		r.Notes = append(r.Notes, "each start leads into one mission, and the missions share the starts as they share the time; "+
+			"if one run holds several missions, the life can be much shorter, so join them in one profile")
+	}
 	for _, d := range found.Devices {
 		one := lifeDevice{Count: d.Count, lives: newLives(d.Life), DamagePerYear: d.DamagePerYear, StartShare: d.StartShare, Equivalent: lifeEquivalent(d.Equivalent)}
 		for _, state := range d.Die {

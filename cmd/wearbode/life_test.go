@@ -89,6 +89,64 @@ swing = 125
 	wantNear(t, invokeJSON(t, append(args, "--calendar-years", "15")...), "b1_years", 15, 0)
 }
 
+// shiftRecord is a load of 180 ± 15 A for a number of 10 s steps, and then none.
+func shiftRecord(loaded, steps int) string {
+	var text strings.Builder
+	text.WriteString("time_s,current_A\n")
+	for k := range steps {
+		current := 0.0
+		if k < loaded {
+			current = 180 + 15*math.Sin(float64(k)*math.Pi/6)
+		}
+		fmt.Fprintf(&text, "%d,%g\n", 10*k, current)
+	}
+	return text.String()
+}
+
+func TestLifeWithColdStartsIsThatOfAWholeDay(t *testing.T) {
+	life := func(profile string, flags ...string) map[string]any {
+		return invokeJSON(t, append([]string{"life", tempFile(t, "p.csv", profile), "--study", testenv.Root("examples", "study.toml"), "--samples", "1000"}, flags...)...)
+	}
+	day, shift := life(shiftRecord(2880, 8640)), life(shiftRecord(60, 60), "--hours-per-year", "2922", "--starts-per-year", "365")
+	for _, key := range []string{"life_years", "aged_life_years", "b10_years", "b1_years", "devices/switch/equivalent/swing_k",
+		"devices/switch/equivalent/t_on_s", "devices/switch/equivalent/counted_cycles_per_year", "devices/switch/equivalent/bench_cycles_per_year"} {
+		wantNear(t, shift, key, at[float64](t, day, key), 0.01)
+	}
+	share := 1 - at[float64](t, day, "life_years")/at[float64](t, life(shiftRecord(60, 60), "--hours-per-year", "2922"), "life_years")
+	wantNear(t, shift, "starts_damage_share", share, 0.01)
+	wantNear(t, shift, "devices/switch/starts_damage_share", share, 0.01)
+	wantNear(t, shift, "starts_per_year", 365, 0)
+}
+
+func TestLifeSaysWhetherStartsAreCounted(t *testing.T) {
+	const hours, leftOut = "[life]\nhours_per_year = 2000\n", "starts are left out"
+	p := tempFile(t, "p.csv", "time_s,current_A,tj_C\n0,100,90\n1,100,80\n")
+	for _, c := range []struct{ keys, flags, shown string }{
+		{"", "", ""},
+		{"", "--hours-per-year 2000", "left out"},
+		{hours, "", "left out"},
+		{hours, "--once", "left out"},
+		{hours, "--of temperature", "left out"},
+		{hours, "--starts-per-year 0", ""},
+		{hours + "starts_per_year = 0", "", ""},
+		{hours + "starts_per_year = 250", "--starts-per-year 0 --of temperature", ""},
+		{hours + "starts_per_year = 250", "", "100 % of the damage: 250 a year, each from 25 °C into a run of 8 h"},
+		{hours + "starts_per_year = 250", "--starts-per-year 500", "500 a year"},
+	} {
+		args := append([]string{"life", p, "--samples", "1000", "--study", tempFile(t, "s.toml", resistorStudy+c.keys)}, strings.Fields(c.flags)...)
+		wantLifeWarning(t, invokeJSON(t, args...), leftOut, c.shown == "left out")
+		_, text, messages := invoke(t, args...)
+		if strings.Contains(text, "Starts") != (c.shown != "") || !strings.Contains(text, c.shown) || strings.Contains(messages, leftOut) != (c.shown == "left out") {
+			t.Errorf("%q %s: want %q in\n%s%s", c.keys, c.flags, c.shown, text, messages)
+		}
+	}
+	mix := tempFile(t, "s.toml", resistorStudy+hours+fmt.Sprintf("[[life.mission]]\nfile = '%s'\nshare = 1\n", p))
+	wantLifeWarning(t, invokeJSON(t, "life", "--study", mix), leftOut, true)
+	if notes := fmt.Sprint(invokeJSON(t, "life", p, p, "--share", "1,1", "--study", mix, "--starts-per-year", "9")["notes"]); !strings.Contains(notes, "into one mission") {
+		t.Errorf("nothing says how a mix shares its starts: %s", notes)
+	}
+}
+
 func TestLifeOfAMix(t *testing.T) {
 	hard, easy := tempFile(t, "hard.csv", pulseRecord("current_A", 100, 0)), tempFile(t, "easy.csv", pulseRecord("current_A", 1, 0))
 	study := tempFile(t, "s.toml", resistorStudy+fmt.Sprintf("[[life.mission]]\nfile = '%s'\nshare = 1\npeak = 100\n[[life.mission]]\nfile = '%[1]s'\nshare = 3\n", easy))
@@ -138,13 +196,15 @@ func TestLifeRefusals(t *testing.T) {
 	for word, args := range map[string][]string{
 		"PROFILE": nil, "--share one part": {p, p}, "--share is": {p, p, "--share", "1,-1"}, "--hours-per-year is 9000": {p, "--hours-per-year", "9000"},
 		`"exponential"`: {p, "--ageing", "exponental"}, "--bench has 2": {p, "--bench", "100,150"}, "--bench: t_max": {p, "--bench", "100,423,2"},
+		"--starts-per-year is -1": {p, "--starts-per-year", "-1"}, "--starts-per-year is NaN": {p, "--starts-per-year", "NaN"},
 		"--of": {p, "--of", "power"}, ".svg": {p, "--plot", "x.txt"},
 	} {
 		wantFailure(t, exitUsage, append([]string{"life"}, args...), word)
 	}
 	for keys, word := range map[string]string{
 		"[ageing]\non_state_rise = 20": "line 17: [ageing]: on_state_rise", "[scatter]\ncycle = 1": `"cycles"`,
-		"[life]\nhours_per_year = 0": "line 17", "[[life.mission]]\nfile = 'x.csv'": "needs a share",
+		"[life]\nstarts_per_year = -1": "line 17: [life]: starts_per_year",
+		"[life]\nhours_per_year = 0":   "line 17", "[[life.mission]]\nfile = 'x.csv'": "needs a share",
 	} {
 		args := []string{"life", "--study", tempFile(t, "s.toml", resistorStudy+keys)}
 		if !strings.Contains(keys, "mission") {
