@@ -91,7 +91,7 @@ func TestStartsAgainstDaysWrittenOut(t *testing.T) {
 		"a slow loop":                  {slowLoop, wobble(100), 1, 2 * hour, hour},
 		"a loss that slows warming":    {nearRunaway, wobble(90), 1, 8 * hour, 16 * hour},
 		"a run that does not warm up":  {cooled(t, 900), wobble(100), 1, 360, 8 * hour},
-		"two and a half passes":      {cooled(t, 30), wobble(100), 2, 300, hour},
+		"two and a half passes":        {cooled(t, 30), wobble(100), 2, 300, hour},
 		"a run of one pass":            {cooled(t, 30), latePeak, 1, 120, hour},
 		"a run of a third of a pass":   {cooled(t, 30), latePeak, 3, 40, hour},
 		"an ambient column":            {cooled(t, 30), ambient, 1, 2 * hour, hour},

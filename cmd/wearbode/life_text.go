@@ -65,8 +65,8 @@ func (r *lifeResult) writeStarts(text *strings.Builder) {
 	case starts == nil && r.options.HoursPerYear > 0:
 		line(text, "Starts", "left out; see --starts-per-year")
 	case starts != nil && *starts > 0:
-		line(text, "Starts", "%s of the damage: %g a year, each from %s into a run of %s",
-			output.Percent(r.StartShare), *starts, r.ambient, output.Duration(3600*r.HoursPerYear / *starts))
+		line(text, "Starts", "%s of the damage: %s a year, each from %s into a run of %s",
+			output.Percent(r.StartShare), output.Number(*starts), r.ambient, output.Duration(3600*r.HoursPerYear / *starts))
 	}
 }
 
