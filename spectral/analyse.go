@@ -25,6 +25,8 @@ type Analysis struct {
 	// the record followed by its mirror image, which has no jump from end to start.
 	Bands Bands
 	Mean  float64 // the record's mean, °C
+	// RippleHeight is what the ripple of an [Envelope] adds to the damaging swings, in K.
+	RippleHeight float64
 
 	evidence *evidence // nil under Options.Quick
 }
@@ -42,23 +44,29 @@ func Analyse(ctx context.Context, tj []float64, step float64, law lifetime.Law, 
 	if err != nil {
 		return nil, err
 	}
-	if err := checkLaw(law, p.min); err != nil {
+	return analyse(ctx, p, law, options)
+}
+
+func analyse(ctx context.Context, p *period, plain lifetime.Law, options Options) (a *Analysis, err error) {
+	if err := checkLaw(plain, p.min); err != nil {
 		return nil, err
 	}
+	law := &cycleLaw{plain, p.ripple}
 	if options.Once {
 		p.mirror()
 	}
 	t := transform(ctx, p)
-	a := &Analysis{Mean: p.mean, Estimate: Estimate{Method: AlphaNorm, Law: law.Tangent(0, p.mean), Mean: p.mean}}
+	a = &Analysis{Mean: p.mean, Estimate: Estimate{Method: AlphaNorm, Law: plain.Tangent(0, p.mean), Mean: p.mean}}
 	if a.Bands, err = t.bands(ctx); err != nil {
 		return nil, err
 	}
 	var m norms
-	if span := p.max - p.min; span > roundingNoise*(p.max+lifetime.Kelvin) && law.Damage(span, p.mean, 1) > negligibleDamage {
+	if span := p.max - p.min; span > roundingNoise*(p.max+lifetime.Kelvin) && law.damage(span, p.mean, 1) > negligibleDamage {
 		if m, err = settledNorms(ctx, p, t, a.Bands, law); err != nil {
 			return nil, err
 		}
-		a.Estimate = Estimate{AlphaNorm, m.damage(), law.Tangent(m.swing, m.mean), m.swing, m.mean}
+		swing, mean := law.whole(m.swing, m.mean)
+		a.Estimate, a.RippleHeight = Estimate{AlphaNorm, m.damage(), plain.Tangent(swing, mean), swing, mean}, swing-m.swing
 		if !num.Finite(a.Estimate.DamagePerSecond) {
 			return nil, fmt.Errorf("the damage is not finite for swings of %.3g K and an exponent of %.3g: check the temperature's unit and the law", m.swing, m.alpha)
 		}
@@ -67,7 +75,12 @@ func Analyse(ctx context.Context, tj []float64, step float64, law lifetime.Law, 
 		if a.evidence, err = gatherEvidence(ctx, p, a, m, law); err != nil {
 			return nil, err
 		}
-		a.Verdict = a.evidence.verdict(a.Estimate.DamagePerSecond)
+	}
+	if p.ripple != nil {
+		p.ripple.complete(p, a, m, law)
+	}
+	if !options.Quick {
+		a.Verdict = a.evidence.verdict(a.evidence.estimate)
 	}
 	return a, nil
 }
@@ -79,12 +92,12 @@ const (
 )
 
 // settledNorms takes the norms again until the law's α at the damaging swing is near the one that was used.
-func settledNorms(ctx context.Context, p *period, t transformed, bands Bands, law lifetime.Law) (norms, error) {
+func settledNorms(ctx context.Context, p *period, t transformed, bands Bands, law *cycleLaw) (norms, error) {
 	const mostPasses, tolerance = 3, 0.05
-	tangent := law.Tangent(min(p.max-p.min, 5*math.Sqrt(p.variance)), p.mean)
+	tangent := law.tangent(min(p.max-p.min, 5*math.Sqrt(p.variance)), p.mean)
 	for pass := 1; ; pass++ {
 		m, err := takeNorms(ctx, p, t, bands, law, tangent)
-		tangent = law.Tangent(m.swing, m.mean)
+		tangent = law.tangent(m.swing, m.mean)
 		if err != nil || pass == mostPasses || math.Abs(tangent.Alpha/m.alpha-1) < tolerance {
 			return m, err
 		}
@@ -96,5 +109,5 @@ func (a *Analysis) Judge(damagePerSecond float64) Verdict {
 	if a.evidence == nil {
 		return Verdict{Unreliable, "The record was analysed without a check; analyse it again without the quick option."}
 	}
-	return a.evidence.verdictOnOther(damagePerSecond)
+	return a.evidence.verdictOnOther(damagePerSecond + a.evidence.ripple)
 }

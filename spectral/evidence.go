@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-
-	"example.org/wearbode/lifetime"
 )
 
 // evidence is what a record shows of its rainflow damage, without a count.
@@ -14,17 +12,22 @@ type evidence struct {
 	estimate   float64  // the α-norm damage, 1/s
 	truth      interval // where the rainflow damage lies
 	heatingLog float64  // the part of the interval's width, as a logarithm, that is due to heating times
+
+	// For an envelope, estimate and truth include the damage of the ripple.
+	ripple float64 // that damage, 1/s
+	height float64 // K that it adds to the damaging swings
+	doubt  string  // what widens the interval most, if that is owed to the ripple
 }
 
 // gatherEvidence sets the α-norm against the bound from windows. The margins
 // cover what that bound misses on the synthetic loads of this package's tests.
-func gatherEvidence(ctx context.Context, p *period, a *Analysis, m norms, law lifetime.Law) (*evidence, error) {
+func gatherEvidence(ctx context.Context, p *period, a *Analysis, m norms, law *cycleLaw) (*evidence, error) {
 	e := &evidence{norms: m, estimate: a.Estimate.DamagePerSecond}
 	if e.estimate == 0 {
 		return e, nil
 	}
-	halfPeriod := 0.5 / (p.step * weighted(a.Bands, a.Estimate.Law).quantile(0.95)) // of the fastest swings that matter
-	w := newWindows(p.shortest(), int(max(4, min(halfPeriod, 1024))), law, m.swing, m.mean)
+	halfPeriod := 0.5 / (p.step * weighted(a.Bands, law.tangent(m.swing, m.mean)).quantile(0.95)) // of the fastest swings that matter
+	w := newWindows(p.shortest(), int(max(4, min(halfPeriod, 1024))), law.law, a.Estimate.Swing, a.Estimate.Mean)
 	bound, err := w.bound(ctx)
 	bound = m.reheated(bound * m.heatingGain / w.duration())
 
@@ -52,7 +55,9 @@ func (e *evidence) verdict(damage float64) Verdict {
 		return Verdict{Good, "The junction temperature hardly swings, so it does no damage."}
 	}
 	trust := e.truth.trust(damage)
-	if trust == Good {
+	if trust == Good && e.ripple > e.estimate/2 {
+		return Verdict{Good, fmt.Sprintf("The output's ripple does %.0f %% of the damage, and is known from its own simulation.", 100*e.ripple/e.estimate)}
+	} else if trust == Good {
 		return Verdict{Good, e.character() + ", and its ranges over windows of every length bear the estimate out."}
 	}
 	return e.truth.verdict(damage, e.difficulty(), "wearbode simulate")
@@ -88,10 +93,12 @@ func (e *evidence) character() string {
 // difficulty names the likeliest cause of a wide interval.
 func (e *evidence) difficulty() string {
 	switch {
+	case e.doubt != "":
+		return e.doubt
 	case e.heatingLog > 0.3:
 		return "The swings differ much in heating time, on which the law depends"
 	case e.alpha > 7:
-		return fmt.Sprintf("At swings of %.2g K the law is so steep (α = %.1f) that a small error in them weighs heavily", e.swing, e.alpha)
+		return fmt.Sprintf("At swings of %.2g K the law is so steep (α = %.1f) that a small error in them weighs heavily", e.swing+e.height, e.alpha)
 	case e.floor > 0.2*e.estimate:
 		return "A few large swings carry the damage"
 	case e.edgy():

@@ -3,18 +3,22 @@ package spectral
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat"
 
 	"example.org/wearbode/lifetime"
 )
+
+const proviso = "If the load is Gaussian and stationary, which a spectrum cannot show, "
 
 // JudgeSpectrum returns the verdict on an estimate that [Gaussian] made from a
 // spectrum with no record behind it. It holds for a load that is Gaussian and
 // stationary, which a spectrum cannot show. For the spectrum of a current, linear
 // is the temperature that [Loss.Linear] gives; otherwise it is nil.
 func JudgeSpectrum(e Estimate, temperature, linear Bands, law lifetime.Law) Verdict {
-	const proviso = "If the load is Gaussian and stationary, which a spectrum cannot show, "
 	tangent, swing := Tangent(temperature, e.Mean, law)
 	reference := singleMoment(temperature, tangent)
 	if reference == 0 {
@@ -46,6 +50,40 @@ func JudgeSpectrum(e Estimate, temperature, linear Bands, law lifetime.Law) Verd
 		cause = fmt.Sprintf("the loss still bends: %.0f %% of the weighted variance is not Gaussian", math.Ceil(100*nonlinear))
 	}
 	return truth.verdict(e.DamagePerSecond, proviso+cause, "wearbode validate --psd")
+}
+
+// JudgeRecords returns the verdict on an estimate, in 1/s, of the long-run damage of a stationary
+// load, from the analyses of two or more random records of it. It takes the estimate as [Analysis.Judge] does.
+func JudgeRecords(records []*Analysis, damagePerSecond float64) Verdict {
+	if len(records) < 2 || slices.ContainsFunc(records, func(a *Analysis) bool { return a.evidence == nil }) {
+		return Verdict{Unreliable, "A verdict needs two or more records, analysed without the quick option."}
+	}
+	var truth interval
+	var estimates []float64
+	var largest float64 // the damage of each record's largest cycle
+	n := float64(len(records))
+	for _, a := range records {
+		e := a.evidence
+		truth, estimates = interval{truth.low + e.truth.low/n, truth.high + e.truth.high/n}, append(estimates, e.estimate)
+		largest, damagePerSecond = largest+e.floor/n, damagePerSecond+e.ripple/n
+	}
+	mean, deviation := stat.MeanStdDev(estimates, nil)
+	if mean == 0 {
+		return records[0].Verdict
+	}
+	// Where single cycles matter, the long run holds larger ones than any record.
+	scatter, rare := 2*deviation/mean/math.Sqrt(n), largest/mean
+	truth = interval{truth.low * math.Exp(-scatter-rare), truth.high * math.Exp(scatter+3*rare)}
+	cause := records[0].evidence.difficulty()
+	switch {
+	case truth.trust(damagePerSecond) == Good:
+		return Verdict{Good, proviso + "random records with this spectrum bear the estimate out."}
+	case truth.trust(mean).Promise() < truth.trust(damagePerSecond).Promise():
+		cause = fmt.Sprintf("This method gives %.2g times the α-norm of random records", damagePerSecond/mean)
+	case scatter+3*rare > 0.4:
+		cause = "Rare large swings carry the damage, so random records differ much"
+	}
+	return truth.verdict(damagePerSecond, proviso+strings.ToLower(cause[:1])+cause[1:], "wearbode validate --psd")
 }
 
 // overTangent returns the damage by a law over that by its tangent, for the

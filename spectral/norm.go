@@ -31,7 +31,7 @@ type norms struct {
 }
 
 // takeNorms filters a period by the weight of a tangent to its law.
-func takeNorms(ctx context.Context, p *period, t transformed, bands Bands, law lifetime.Law, tangent lifetime.PowerLaw) (norms, error) {
+func takeNorms(ctx context.Context, p *period, t transformed, bands Bands, law *cycleLaw, tangent lifetime.PowerLaw) (norms, error) {
 	alpha, behind := tangent.Alpha, weighted(bands, tangent)
 	sigma := math.Sqrt(behind.Variance())
 	sums, err := t.filter(ctx, func(hz float64) float64 { return tangent.Weight(hz) / sigma }, newGauge(alpha, p))
@@ -43,7 +43,7 @@ func takeNorms(ctx context.Context, p *period, t transformed, bands Bands, law l
 	m.compare(p.n, sums)
 
 	// The power law keeps its α, and moves to meet the law at the damaging cycle.
-	cycle := law.Damage(m.swing, m.mean, 1)
+	cycle := law.damage(m.swing, m.mean, 1)
 	timeless := math.Sqrt(weighted(bands, lifetime.PowerLaw{Alpha: alpha}).Variance())
 	m.heatingGain = math.Pow(sigma/timeless, alpha) * tangent.OnTimeFactor(1)
 	m.gaussian = cycle * m.heatingGain * lifetime.PowerLaw{Alpha: alpha, K: 1}.GaussianDamage(timeless/m.swing)
@@ -52,8 +52,8 @@ func takeNorms(ctx context.Context, p *period, t transformed, bands Bands, law l
 
 	one := p.shortest()
 	span, middle := one.max-one.min, (one.min+one.max)/2
-	m.oneCycle = law.Damage(span, middle, 1) * m.heatingGain / one.duration()
-	m.floor = law.Damage(span, middle, one.dwell()) / one.duration()
+	m.oneCycle = law.damage(span, middle, 1) * m.heatingGain / one.duration()
+	m.floor = law.damage(span, middle, one.dwell()) / one.duration()
 	return m, nil
 }
 

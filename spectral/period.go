@@ -16,6 +16,7 @@ type period struct {
 	n      int     // samples in the period: twice the record's if it is mirrored
 
 	mean, variance, min, max float64
+	ripple                   *ripple // below a record of peaks, or nil
 }
 
 // newPeriod checks a record with a step in s, and takes its statistics.
@@ -115,14 +116,33 @@ func repeats(x []float64, n int, tolerance float64) bool {
 	return true
 }
 
-// dwell returns the unbroken time in s for which the record stays above the
-// middle of its range, around its highest peak.
+// dwell returns the unbroken time in s for which the record stays above the middle
+// of its range, around its highest peak. A ripple does not break that time.
 func (p *period) dwell() float64 {
-	middle, n, mirrored := (p.min+p.max)/2, len(p.record), p.n > len(p.record)
 	peak := slices.Index(p.record, p.max)
+	own := p.dwellOf(p.record, peak, (p.min+p.max)/2)
+	r := p.ripple
+	if r == nil {
+		return own
+	}
+	free, valleys := r.RippleFree[:len(p.record)], r.Valley[:len(p.record)]
+	valley := slices.Index(valleys, slices.Min(valleys))
+	if middle := (p.max + valleys[valley]) / 2; valleys[peak] > middle {
+		own = p.dwellOf(valleys, peak, middle)
+	} else {
+		own = min(own, r.onTimeAt(peak))
+	}
+	if free[peak]-free[valley] <= leastTurn*(p.max-valleys[valley]) {
+		return own
+	}
+	return max(own, p.dwellOf(free, peak, (free[peak]+free[valley])/2))
+}
+
+func (p *period) dwellOf(x []float64, peak int, middle float64) float64 {
+	n, mirrored := len(x), p.n > len(x)
 	samples := 0.0
 	for _, direction := range []int{-1, 1} {
-		for at := peak; p.record[at] > middle; samples++ {
+		for at := peak; x[at] > middle; samples++ {
 			next := at + direction
 			if next < 0 || next == n {
 				if mirrored {
@@ -130,8 +150,8 @@ func (p *period) dwell() float64 {
 				}
 				next = (next + n) % n
 			}
-			if p.record[next] <= middle {
-				samples += (p.record[at] - middle) / (p.record[at] - p.record[next])
+			if x[next] <= middle {
+				samples += (x[at] - middle) / (x[at] - x[next])
 				break
 			}
 			at = next

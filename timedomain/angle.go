@@ -24,6 +24,7 @@ func worstStarts(ctx context.Context, s *setup, t *table) (starts []start, err e
 		return nil, err
 	}
 	search.counts = newAngleCounts(s)
+	defer search.counts.discard()
 	if err := s.eachChunk(ctx, 0, func(in *chunk) error { return search.advance(ctx, in, nil, nil) }); err != nil {
 		return nil, err
 	}

@@ -8,30 +8,35 @@ import (
 	"sync"
 
 	"example.org/wearbode/device"
-	"example.org/wearbode/internal/cycling"
+	"example.org/wearbode/internal/num"
+	"example.org/wearbode/lifetime"
 	"example.org/wearbode/timedomain/rainflow"
+	"gonum.org/v1/gonum/floats"
 )
 
-// partLen is the number of points after which a part of the search's record is counted on its own.
-const partLen = 1 << 14
+// The search hands its points to the counters in batches. It starts new counters after many of those, so that what
+// they hold stays bounded; by then the cycles that this cuts apart do not change the ranking.
+const batchLen, batchesInPart = 1 << 11, 1 << 11
 
 // angleCounts adds up the damage from each starting angle, to rank the angles. It leaves out
 // what they all share: the ripple and the lesser swings of the steps that the search passes over.
 type angleCounts struct {
 	*setup
+	laws    [2]lifetime.Law
 	damage  [2]circle // by device
 	hottest [2]circle // °C
 	records [2]angleRecord
 	skipped [2]skippedStretch
-	parted  bool // the record did not fit into one part
+	batches int
 	err     [2]error
 }
 
-// angleRecord is a part of one device's Tj.
+// angleRecord is a batch of one device's Tj.
 type angleRecord struct {
-	times  []float64
-	ripple rainflow.Ripple
-	tj     [angles][]float64
+	times    []float64
+	ripple   rainflow.Ripple
+	tj       [angles][]float64
+	counters [angles]*rainflow.Counter
 }
 
 // commonPoint is a Tj in °C that is the same from every starting angle.
@@ -46,6 +51,7 @@ type skippedStretch struct {
 func newAngleCounts(s *setup) *angleCounts {
 	c := &angleCounts{setup: s}
 	for j := range s.devices {
+		c.laws[j] = s.system.LawOf(j)
 		c.hottest[j] = circle(slices.Repeat([]float64{math.Inf(-1)}, angles))
 		if ambient := s.survey.startAmbient; s.mission.Once {
 			c.addPoint(j, commonPoint{0, ambient, ambient, 0}, &circle{})
@@ -60,9 +66,9 @@ func (c *angleCounts) add(op *operation, elapsed float64, shared device.Pair, ri
 		c.closeStretch(j)
 		c.addPoint(j, c.point(op, elapsed, shared[j], rippleFree[j]), &rise[j])
 	}
-	if len(c.records[0].times) >= partLen {
-		c.parted = true
-		c.count()
+	if len(c.records[0].times) >= batchLen {
+		c.batches++
+		c.count(c.batches%batchesInPart == 0)
 	}
 }
 
@@ -106,47 +112,56 @@ func (c *angleCounts) closeStretch(j int) {
 	}
 }
 
-// finish counts the last part.
+// finish counts what is left.
 func (c *angleCounts) finish() error {
 	for j := range c.devices {
 		c.closeStretch(j)
 	}
-	c.count()
+	c.count(true)
 	return errors.Join(c.err[:]...)
 }
 
-// count empties the records. A part of a longer record counts as if it repeated.
-func (c *angleCounts) count() {
+// discard frees the counters, finished or not.
+func (c *angleCounts) discard() {
+	for j := range c.devices {
+		for _, counter := range c.records[j].counters {
+			if counter != nil {
+				counter.Discard()
+			}
+		}
+	}
+}
+
+// count empties the records into the counters, and closes those after the last batch of a part.
+func (c *angleCounts) count(last bool) {
 	var devices sync.WaitGroup
 	for j := range c.devices {
 		devices.Go(func() {
-			r, law := &c.records[j], c.system.LawOf(j)
-			if len(r.times) == 0 {
-				return
-			}
-			options := rainflow.Options{Period: c.mission.Duration(), Once: c.mission.Once, Span: c.options.Span}
-			if c.parted {
-				options.Period, options.Once = r.times[len(r.times)-1]-r.times[0]+c.mission.Step, false
-			}
+			r := &c.records[j]
 			for a, tj := range r.tj {
-				low, high := slices.Min(tj), slices.Max(tj)
-				if !(high-low < math.Inf(1)) { // the run that follows reports it
-					continue
+				if r.counters[a] == nil {
+					r.counters[a] = c.newCounter(j, a)
 				}
-				options.MinRange = max((high-low)/50, cycling.NoiseSwing)
-				counter := rainflow.NewCounter(options, func(cycles []rainflow.Cycle) {
-					for _, cycle := range cycles {
-						c.damage[j][a] += cycle.Count * law.Damage(cycle.Range, cycle.Mean, cycle.OnTime)
-					}
-				})
-				counter.AddWithRipple(r.times, tj, r.ripple)
-				c.err[j], c.hottest[j][a] = cmp.Or(c.err[j], counter.Close()), max(c.hottest[j][a], high)
+				if len(tj) > 0 && num.Finite(floats.Sum(tj)) { // if not, the run that follows reports it
+					r.counters[a].AddWithRipple(r.times, tj, r.ripple)
+					c.hottest[j][a] = max(c.hottest[j][a], floats.Max(tj))
+				}
+				if r.tj[a] = tj[:0]; last {
+					c.err[j], r.counters[a] = cmp.Or(c.err[j], r.counters[a].Close()), nil
+				}
 			}
 			r.times, r.ripple = r.times[:0], rainflow.Ripple{Free: r.ripple.Free[:0], Periods: r.ripple.Periods[:0]}
-			for a := range r.tj {
-				r.tj[a] = r.tj[a][:0]
-			}
 		})
 	}
 	devices.Wait()
+}
+
+func (c *angleCounts) newCounter(j, a int) *rainflow.Counter {
+	options := c.counting()
+	options.Compact = true
+	return rainflow.NewCounter(options, func(cycles []rainflow.Cycle) {
+		for _, cycle := range cycles {
+			c.damage[j][a] += cycle.Count * c.laws[j].Damage(cycle.Range, cycle.Mean, cycle.OnTime)
+		}
+	})
 }

@@ -12,13 +12,14 @@ import (
 type Envelope struct {
 	Peak, Valley []float64 // °C, the extremes of Tj within a period
 	RippleFree   []float64 // °C, the response to the mean loss of the positions
+	Periods      []float64 // of the output, from the start of the pass to the end of each step
 	RippleDamage float64   // the share of life that the ripple between Valley and Peak uses in a pass
 }
 
 // envelopeFrequency returns the output frequency in Hz from which an [Envelope] separates the ripple.
 func (s *setup) envelopeFrequency() float64 {
-	const stepsInPeriod = 4
-	return min(s.quickFrequency(), 1/(stepsInPeriod*s.mission.Step))
+	const stepsInPeriod, periodsInPass = 4, 8
+	return min(max(s.quickFrequency(), periodsInPass/s.duration), 1/(stepsInPeriod*s.mission.Step))
 }
 
 // envelopeRecorder fills an Envelope. It joins steps that are shorter than a period.
@@ -29,14 +30,15 @@ type envelopeRecorder struct {
 	periods float64 // in them
 }
 
-func newEnvelopeRecorder(s *setup) *envelopeRecorder {
+// newEnvelopeRecorder takes an array for the periods, which the devices share.
+func newEnvelopeRecorder(s *setup, periods []float64) *envelopeRecorder {
 	n := s.current.Len()
-	return &envelopeRecorder{setup: s, Envelope: Envelope{Peak: bulk.Floats(n), Valley: bulk.Floats(n), RippleFree: bulk.Floats(n)}}
+	return &envelopeRecorder{setup: s, Envelope: Envelope{Peak: bulk.Floats(n), Valley: bulk.Floats(n), RippleFree: bulk.Floats(n), Periods: periods}}
 }
 
 func (r *envelopeRecorder) add(op *operation, valley, peak, rippleFree float64) {
 	k := op.sample
-	r.Valley[k], r.Peak[k], r.RippleFree[k] = valley, peak, rippleFree
+	r.Valley[k], r.Peak[k], r.RippleFree[k], r.Periods[k] = valley, peak, rippleFree, op.periods+op.f*r.mission.Step
 	if op.f < r.envelopeFrequency() {
 		r.joinLast(k)
 		r.first = k + 1

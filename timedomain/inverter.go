@@ -39,7 +39,7 @@ func newInverters(ctx context.Context, s *setup) (engines []engine, err error) {
 		return nil, err
 	}
 	starts := []start{{records: [2]bool{true, true}}}
-	if s.output.phaseMatters {
+	if s.output.phaseMatters && !s.options.AnyAngle {
 		if starts, err = worstStarts(ctx, s, table); err != nil {
 			return nil, err
 		}
@@ -90,6 +90,12 @@ func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, co
 			}
 			if halvings > 0 {
 				seen.low[j], seen.high[j] = min(seen.low[j], stepped.low[j]), max(seen.high[j], stepped.high[j])
+			}
+			if e.rule.speedJump && halvings != averaged && op.f >= e.envelopeFrequency() { // the first periods overshoot
+				seen.peak[j] = seen.high[j]
+				if e.last.f < op.f/2 {
+					seen.valley[j] = seen.low[j]
+				}
 			}
 			out[j].Loss[k], out[j].Tj[k], out[j].Valley[k], out[j].Peak[k] = seen.loss[j], seen.mean[j], seen.low[j], seen.high[j]
 			if counts != nil && e.options.KeepTj {

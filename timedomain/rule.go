@@ -14,11 +14,12 @@ type stepRule struct {
 	changes bool    // a change of load or speed is stepped through
 	slow    float64 // Hz below which a step that holds less than a period is stepped through
 
-	last     operation
-	changed  bool    // the last step's current or speed differs notably from that before
-	holdoff  float64 // periods still to step through after a change
-	idle     float64 // s without load
-	unsteady int     // steps in which the load changed much within a period
+	last      operation
+	changed   bool    // the last step's current or speed differs notably from that before
+	speedJump bool    // under load
+	holdoff   float64 // periods still to step through after a change
+	idle      float64 // s without load
+	unsteady  int     // steps in which the load changed much within a period
 }
 
 // newStepRule returns the rule of the run that gives the result.
@@ -35,7 +36,7 @@ func newStepRule(s *setup) stepRule {
 func newSearchRule(s *setup) stepRule {
 	const manyPeriods = 20
 	r := newStepRule(s)
-	r.slow = min(r.slow, max(s.quickFrequency(), manyPeriods/s.mission.Duration()))
+	r.slow = min(r.slow, max(s.quickFrequency(), manyPeriods/s.duration))
 	return r
 }
 
@@ -60,7 +61,7 @@ func (r *stepRule) next(op *operation) (halvings int) {
 		r.idle, cooled = 0, false
 	}
 	r.changed = speedJump || change > 0.003*peak || op.VDC != last.VDC
-	r.last = *op
+	r.last, r.speedJump = *op, speedJump
 	unsteady := periods < manyPeriods && change > muchChange*periods*peak
 	if r.holdoff -= periods; unsteady {
 		r.unsteady++

@@ -26,7 +26,10 @@ type Options struct {
 	// Coarse tabulates an inverter's ripple on a grid four times as wide, for a
 	// search that runs a short mission many times and checks its result without it.
 	Coarse bool
-	// KeepTj fills Device.Tj, at 8 bytes a sample, and an inverter's Device.Envelope at 24 more.
+	// AnyAngle leaves out the search for an inverter's worst starting angle. It is for a
+	// random record of many periods that stands for the long run, in which no angle is worse.
+	AnyAngle bool
+	// KeepTj fills Device.Tj, at 8 bytes a sample, and an inverter's Device.Envelope at 32 more.
 	KeepTj bool
 	// Trace, if set, gets the signals in order, chunk by chunk. An error ends the run.
 	Trace func(*Trace) error
@@ -81,6 +84,7 @@ type setup struct {
 	survey    survey
 	output    outputSurvey // of an inverter
 	deviceTau float64      // s, the geometric mean of the switch's time constants, weighted by their resistances
+	duration  float64      // s
 	ratedTj   device.Pair  // °C
 }
 
@@ -127,7 +131,7 @@ func (s *setup) prepare(ctx context.Context) (release func(), err error) {
 	}
 	s.devices, s.feedback = len(s.modes.In), s.system.Converter.Feedback()
 	own := s.system.Converter.Switch.Thermal
-	s.deviceTau = stat.GeometricMean(own.Tau, own.R)
+	s.deviceTau, s.duration = stat.GeometricMean(own.Tau, own.R), s.mission.Duration()
 	for j, part := range s.system.Converter.Parts() {
 		s.ratedTj[j] = part.Ratings.MaxTj()
 	}

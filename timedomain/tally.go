@@ -4,6 +4,7 @@ import (
 	"errors"
 	"sync"
 
+	"example.org/wearbode/internal/bulk"
 	"example.org/wearbode/internal/cycling"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/timedomain/rainflow"
@@ -53,20 +54,28 @@ type account struct {
 	batch          []rainflow.Cycle
 }
 
+// counting returns the options for counting a device's Tj.
+func (s *setup) counting() rainflow.Options {
+	options := rainflow.Options{Step: s.mission.Step, Once: s.mission.Once, Span: s.options.Span, MinRange: cycling.NoiseSwing}
+	if s.system.Converter.Inverter() {
+		options.Period = s.duration
+	}
+	return options
+}
+
 func newTally(s *setup) *tally {
 	const queued = 6
 	t := &tally{setup: s, full: make(chan *parcel, queued), spare: make(chan *parcel, queued+s.devices+1)}
-	options := rainflow.Options{Step: s.mission.Step, Once: s.mission.Once, Span: s.options.Span, MinRange: cycling.NoiseSwing}
-	if s.system.Converter.Inverter() {
-		options.Period = s.mission.Duration()
-	}
 	for j := range s.devices {
 		a := &account{law: s.system.LawOf(j)}
 		a.miner = lifetime.NewMiner(a.law)
-		a.counter = rainflow.NewCounter(options, func(cycles []rainflow.Cycle) { t.record(j, cycles) })
+		a.counter = rainflow.NewCounter(s.counting(), func(cycles []rainflow.Cycle) { t.record(j, cycles) })
 		t.accounts, t.filling = append(t.accounts, a), append(t.filling, &parcel{device: j})
-		if s.options.KeepTj && s.system.Converter.Inverter() {
-			t.envelopes = append(t.envelopes, newEnvelopeRecorder(s))
+	}
+	if s.options.KeepTj && s.system.Converter.Inverter() {
+		periods := bulk.Floats(s.current.Len())
+		for range s.devices {
+			t.envelopes = append(t.envelopes, newEnvelopeRecorder(s, periods))
 		}
 	}
 	t.done.Go(func() {

@@ -49,33 +49,21 @@ func (e *estimator) welch(record []float64) (spectral.Bands, float64, error) {
 	return spectral.Welch(record, e.mission.Step, spectral.SegmentSamples(e.options.Segment, e.mission.Step))
 }
 
-// simulate gets the temperatures, and returns the counted result if that is asked for.
-// Only an inverter needs a run for each, since counting it steps through some periods.
-func (e *estimator) simulate(ctx context.Context, count bool) (counted *timedomain.Result, err error) {
-	options := e.options.Simulation
-	switch {
-	case !count:
-		e.temperatures, err = timedomain.Temperatures(ctx, *e.system, *e.mission, options)
-		return nil, err
-	case !e.system.Converter.Inverter():
-		options.KeepTj = true
-		e.temperatures, err = timedomain.Simulate(ctx, *e.system, *e.mission, options)
-		return e.temperatures, err
+// simulate gets the temperatures, and counts their cycles if that is asked for.
+func (e *estimator) simulate(ctx context.Context, count bool) (err error) {
+	options, run := e.options.Simulation, timedomain.Temperatures
+	if options.KeepTj = true; count {
+		run = timedomain.Simulate
 	}
-	if counted, err = timedomain.Simulate(ctx, *e.system, *e.mission, options); err != nil {
-		return nil, err
-	}
-	e.temperatures, err = timedomain.Temperatures(ctx, *e.system, *e.mission, timedomain.Options{Span: options.Span})
-	return counted, err
+	e.temperatures, err = run(ctx, *e.system, *e.mission, options)
+	return err
 }
 
-// record returns a device's Tj. A single run starts from ambient, ahead of its first step.
-func (e *estimator) record(index int) ([]float64, error) {
-	d := e.temperatures.Devices[index]
-	tj := d.Tj
-	if floats.Max(tj)-floats.Min(tj) <= cycling.NoiseSwing { // rainflow does not count such swings either
+// record prepares a signal of a device's Tj. A single run starts from ambient, ahead of its first step.
+func (e *estimator) record(tj []float64) ([]float64, error) {
+	if low := floats.Min(tj); floats.Max(tj)-low <= cycling.NoiseSwing { // rainflow does not count such swings either
 		for k := range tj {
-			tj[k] = d.TjMean
+			tj[k] = low
 		}
 	}
 	if !e.mission.Once {
@@ -90,15 +78,35 @@ func (e *estimator) record(index int) ([]float64, error) {
 	return append(start, tj...), nil
 }
 
+// analyse takes the α-norm of a device's Tj. It returns the record that it took it of, and that
+// without a ripple. They differ for an inverter, whose record is that of the ripple's peaks.
+func (e *estimator) analyse(ctx context.Context, index int) (a *spectral.Analysis, tj, rippleFree []float64, err error) {
+	d, law, options := e.temperatures.Devices[index], e.system.LawOf(index), spectral.Options{Once: e.mission.Once}
+	if d.Envelope == nil {
+		if tj, err = e.record(d.Tj); err == nil {
+			a, err = spectral.Analyse(ctx, tj, e.mission.Step, law, options)
+		}
+		return a, tj, tj, err
+	}
+	envelope := spectral.Envelope{Peak: d.Envelope.Peak, Valley: d.Envelope.Valley, RippleFree: d.Envelope.RippleFree, Periods: d.Envelope.Periods}
+	if e.mission.Once {
+		envelope.Periods = append([]float64{0}, envelope.Periods...)
+	}
+	for _, signal := range []*[]float64{&envelope.Peak, &envelope.Valley, &envelope.RippleFree} {
+		if *signal, err = e.record(*signal); err != nil {
+			return nil, nil, nil, err
+		}
+	}
+	envelope.RippleDamage = d.Envelope.RippleDamage / (float64(len(envelope.Peak)) * e.mission.Step)
+	a, err = spectral.AnalyseEnvelope(ctx, envelope, e.mission.Step, law, options)
+	return a, envelope.Peak, envelope.RippleFree, err
+}
+
 // device estimates one device's damage by every method.
 func (e *estimator) device(ctx context.Context, index int) (Spectral, error) {
 	simulated, law := e.temperatures.Devices[index], e.system.LawOf(index)
-	d := Spectral{Name: simulated.Name, Method: cmp.Or(e.options.Method, spectral.AlphaNorm), RippleDamage: simulated.RippleDamage, TjMax: simulated.TjMax}
-	tj, err := e.record(index)
-	if err != nil {
-		return d, err
-	}
-	analysis, err := spectral.Analyse(ctx, tj, e.mission.Step, law, spectral.Options{Once: e.mission.Once})
+	d := Spectral{Name: simulated.Name, Method: cmp.Or(e.options.Method, spectral.AlphaNorm), TjMax: simulated.TjMax}
+	analysis, tj, rippleFree, err := e.analyse(ctx, index)
 	if err != nil {
 		return d, err
 	}
@@ -110,11 +118,19 @@ func (e *estimator) device(ctx context.Context, index int) (Spectral, error) {
 		d.Method = cmp.Or(e.options.Method, spectral.SingleMoment)
 		e.warnings = append(e.warnings, fmt.Sprintf("Welch's segments lose %.1f %% of the variance of the %s's Tj, in its slowest swings", 100*lost, d.Name))
 	}
-	linearTj, err := e.linearise(&d, index, analysis.Mean)
+	meanTj := analysis.Mean
+	if d.rippleFree = d.Tj; simulated.Envelope != nil {
+		d.RippleDamage, meanTj = simulated.Envelope.RippleDamage, simulated.TjMean
+		if d.rippleFree, err = spectral.Periodogram(rippleFree, e.mission.Step); err != nil {
+			return d, err
+		}
+	}
+	swings := widened(d.Tj, meanTj, analysis.RippleHeight, law)
+	linearTj, err := e.linearise(&d, index, swings, meanTj)
 	if err != nil {
 		return d, err
 	}
-	estimates, err := gaussianEstimates(d.Tj, analysis.Mean, law)
+	estimates, err := gaussianEstimates(swings, analysis.Mean-analysis.RippleHeight/2, law)
 	if err != nil {
 		return d, err
 	}
@@ -127,8 +143,8 @@ func (e *estimator) device(ctx context.Context, index int) (Spectral, error) {
 	return d, nil
 }
 
-// linearise fills d.Linear, and returns the spectrum of Tj that it predicts.
-func (e *estimator) linearise(d *Spectral, index int, meanTj float64) (spectral.Bands, error) {
+// linearise fills d.Linear, with the law's tangent for the spectrum swings, and returns the spectrum of Tj that it predicts.
+func (e *estimator) linearise(d *Spectral, index int, swings spectral.Bands, meanTj float64) (spectral.Bands, error) {
 	var tj device.Pair
 	for j, simulated := range e.temperatures.Devices {
 		tj[j] = simulated.TjMean
@@ -141,7 +157,7 @@ func (e *estimator) linearise(d *Spectral, index int, meanTj float64) (spectral.
 	if d.Linear, err = newLinear(e.system, index, current, tj); err != nil {
 		return nil, err
 	}
-	d.Linear.Law, d.Linear.Swing = spectral.Tangent(d.Tj, meanTj, e.system.LawOf(index))
+	d.Linear.Law, d.Linear.Swing = spectral.Tangent(swings, meanTj, e.system.LawOf(index))
 	loop, err := closed.SampledResponse(e.mission.Step)
 	if err != nil {
 		return nil, err

@@ -1,21 +1,18 @@
 package validate
 
 import (
-	"context"
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/model"
 	"example.org/wearbode/spectral"
-	"example.org/wearbode/timedomain"
 )
 
 // currentChains follows a current's spectrum through the loop, the losses and the thermal network.
-func (s Spectrum) currentChains(ctx context.Context, system *model.System) ([]chain, error) {
+func (s Spectrum) currentChains(system *model.System) ([]chain, error) {
 	closed, mean, err := throughLoop(system, s.Mean)
 	if err != nil {
 		return nil, err
@@ -35,40 +32,7 @@ func (s Spectrum) currentChains(ctx context.Context, system *model.System) ([]ch
 			return nil, err
 		}
 	}
-	if !system.Converter.Inverter() {
-		return chains, nil
-	}
-	return chains, s.addRipple(ctx, system, chains)
-}
-
-// addRipple adds an inverter's ripple to each chain. It depends on the current's
-// distribution and on Tj together, so it is taken from one random record.
-func (s Spectrum) addRipple(ctx context.Context, system *model.System, chains []chain) error {
-	p := newPlan(s.Bands, s.Bands)
-	mission, err := s.mission(p, 0)
-	if err != nil {
-		return err
-	}
-	var height device.Pair // K, from valley to peak
-	simulated, err := timedomain.Temperatures(ctx, *system, mission, timedomain.Options{Trace: func(t *timedomain.Trace) error {
-		for j, d := range t.Devices {
-			height[j] += (floats.Sum(d.Peak) - floats.Sum(d.Valley)) / float64(p.samples)
-		}
-		return nil
-	}})
-	if err != nil {
-		return err
-	}
-	for j := range chains {
-		c := &chains[j]
-		c.ripple = simulated.Devices[j].RippleDamage / simulated.Duration
-		// A slow cycle runs from a valley of the ripple to a peak: widen the worst swing by that height.
-		if _, swing := spectral.Tangent(c.tj, c.linear.Tj, system.LawOf(j)); swing > height[j]/10 {
-			wider := 1 + height[j]/swing
-			c.tj = c.tj.Shaped(func(float64) float64 { return wider * wider })
-		}
-	}
-	return nil
+	return chains, nil
 }
 
 // gaussianCurrent is the current behind the loop.

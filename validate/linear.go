@@ -27,10 +27,10 @@ type Linear struct {
 	// Gain, in W/A, is the deviation of the loss over that of the current. Unlike Slope it
 	// is not zero for a current without a mean. Only [Linearise] fills it.
 	Gain float64
-	// Spectrum is that of the device's Tj, in K². Only [Linearise] fills it.
+	// Spectrum is that of the device's Tj in K², without an inverter's ripple. Only [Linearise] fills it.
 	Spectrum spectral.Bands
-	// GaussianRatio is the single-moment damage over the α-norm's, which is 1 for a
-	// Gaussian Tj and NaN without damage. Only [Linearise] fills it.
+	// GaussianRatio is the damage that W and its constants give for Spectrum, over the α-norm's with any
+	// ripple. It is 1 for a Gaussian Tj without a ripple, and NaN without damage. Only [Linearise] fills it.
 	GaussianRatio float64
 	// Thermal is G_TP, from the device's loss in W to its Tj in K, while the loss of
 	// the other device on its heat sink moves in proportion.
@@ -67,8 +67,8 @@ func Linearise(ctx context.Context, system model.System, mission model.Mission, 
 		return Linear{}, nil, err
 	}
 	linear := r.Devices[index].Linear
-	linear.Spectrum = r.Devices[index].Tj
-	linear.GaussianRatio = r.Devices[index].Methods[spectral.SingleMoment] / r.Devices[index].Methods[spectral.AlphaNorm]
+	linear.Spectrum = r.Devices[index].rippleFree
+	linear.GaussianRatio = linear.estimate(linear.Spectrum).DamagePerSecond * r.Duration / r.Devices[index].Methods[spectral.AlphaNorm]
 	linear.Gain = matchedGain(current, func(i float64) float64 { return lossAt(&system, i, tj)[index] })
 	return linear, r.Warnings, nil
 }

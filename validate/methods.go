@@ -8,6 +8,17 @@ import (
 // estimates holds the damage of the slow swings by each method.
 type estimates map[spectral.Method]spectral.Estimate
 
+// widened returns a spectrum of Tj in K² about a mean in °C, for slow cycles that run from a valley of
+// an inverter's ripple to a peak. The ripple's height in K is added to the swing that does most damage.
+func widened(tj spectral.Bands, mean, rippleHeight float64, law lifetime.Law) spectral.Bands {
+	if rippleHeight == 0 {
+		return tj
+	}
+	_, swing := spectral.Tangent(tj, mean, law)
+	wider := 1 + rippleHeight/max(swing, rippleHeight/100)
+	return tj.Shaped(func(float64) float64 { return wider * wider })
+}
+
 // gaussianEstimates is for a spectrum of Tj in K² about a mean in °C.
 func gaussianEstimates(tj spectral.Bands, mean float64, law lifetime.Law) (estimates, error) {
 	all := estimates{}

@@ -13,7 +13,6 @@ import (
 	"example.org/wearbode/internal/cycling"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
-	"example.org/wearbode/spectral"
 	"example.org/wearbode/timedomain"
 	"example.org/wearbode/timedomain/rainflow"
 )
@@ -52,10 +51,11 @@ func RunSpectrum(ctx context.Context, system model.System, load Spectrum, option
 	if load.Of == Loss {
 		source = Spectrum{Temperature, tj, estimate.Devices[0].Linear.Tj}
 	}
-	p := newPlan(source.Bands, tj)
+	p := source.plan(&system, tj, longRecords)
 	r := &Sampled{Result: *estimate, Records: records, Samples: p.samples, Step: p.step}
 	r.Warnings = append(r.Warnings, p.warnings(source.Bands, tj)...)
 	runs, simulation := make([]*timedomain.Result, records), options.Simulation
+	simulation.AnyAngle = simulation.AnyAngle || p.manyPeriods(&system)
 	for k := range runs {
 		mission, err := source.mission(p, options.Seed*most+uint64(k))
 		if err := cmp.Or(err, ctx.Err()); err != nil {
@@ -75,49 +75,6 @@ func RunSpectrum(ctx context.Context, system model.System, load Spectrum, option
 	}
 	r.average(runs)
 	return r, nil
-}
-
-// plan is the sampling of a random record.
-type plan struct {
-	samples int
-	step    float64
-}
-
-// newPlan resolves the source's fast part and holds the slow part of both it and its Tj, as far as a record's length allows.
-func newPlan(source, tj spectral.Bands) plan {
-	const fewest, most = 1 << 17, 1 << 20
-	step, duration := source.Sampling()
-	if step == 0 {
-		return plan{fewest, 1}
-	}
-	_, slow := tj.Sampling()
-	duration = max(duration, slow)
-	samples := int(min(max(math.Exp2(math.Ceil(math.Log2(duration/step))), fewest), most))
-	// Where both cannot be had, fall equally short of each.
-	return plan{samples, step * math.Sqrt(max(duration/step/most, 1))}
-}
-
-func (p plan) warnings(source, tj spectral.Bands) (warnings []string) {
-	for _, spectrum := range []spectral.Bands{source, tj} {
-		held := spectrum.Shaped(func(hz float64) float64 {
-			if hz*p.step > 0.5 || hz*p.step*float64(p.samples) < 0.5 {
-				return 0
-			}
-			return 1
-		})
-		if lost := 1 - held.Variance()/spectrum.Variance(); lost > 0.02 {
-			return []string{fmt.Sprintf("the spectrum spans more decades than a random record holds: the records lack %.0f %% of its variance, "+
-				"so their rainflow damage may be too low", 100*lost)}
-		}
-	}
-	return nil
-}
-
-// mission returns a random record of the load, as a mission's current.
-func (s Spectrum) mission(p plan, seed uint64) (model.Mission, error) {
-	record, err := s.Bands.Record(p.samples, p.step, seed)
-	floats.AddConst(s.Mean, record)
-	return model.Mission{Step: p.step, Current: model.Samples(record)}, err
 }
 
 // countRecord counts a mission whose samples are temperatures.

@@ -33,13 +33,20 @@ type Spectrum struct {
 
 // EstimateSpectrum estimates the damage of a load that is known only by its spectrum.
 // A pass lasts one second. Of the options only Method applies, and is single moment by default.
+// For the current of an inverter it is the α-norm of random records, since no spectrum shows the ripple.
 func EstimateSpectrum(ctx context.Context, system model.System, load Spectrum, options Options) (*Result, error) {
-	method := cmp.Or(options.Method, spectral.SingleMoment)
-	if err := cmp.Or(options.Check(), load.check(method)); err != nil {
+	method, rippled := cmp.Or(options.Method, spectral.SingleMoment), load.drives(&system)
+	if rippled {
+		method = cmp.Or(options.Method, spectral.AlphaNorm)
+	}
+	if err := cmp.Or(options.Check(), load.check(method, rippled)); err != nil {
 		return nil, err
 	}
 	r := &Result{Duration: 1, Reference: load.Bands}
-	chains, err := load.chains(ctx, &system)
+	chains, err := load.chains(&system)
+	if err == nil && rippled {
+		err = load.addRecords(ctx, &system, chains)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -62,13 +69,18 @@ func EstimateSpectrum(ctx context.Context, system model.System, load Spectrum, o
 	return r, nil
 }
 
-func (s Spectrum) check(method spectral.Method) error {
+// drives reports whether the spectrum is that of an inverter's current.
+func (s Spectrum) drives(system *model.System) bool {
+	return s.Of == Current && system.Converter.Inverter()
+}
+
+func (s Spectrum) check(method spectral.Method, rippled bool) error {
 	switch {
 	case s.Of != Current && s.Of != Loss && s.Of != Temperature:
 		return fmt.Errorf("the spectrum is of %q; use current, loss or temperature", s.Of)
 	case !(math.Abs(s.Mean) < 1e12) || s.Of == Temperature && !(s.Mean > -lifetime.Kelvin && s.Mean < 1000) || s.Of == Loss && s.Mean < 0:
 		return fmt.Errorf("the mean %s is %g; give it in A, W or °C, as the spectrum is", s.Of, s.Mean)
-	case method == spectral.AlphaNorm:
+	case method == spectral.AlphaNorm && !rippled:
 		return errors.New("alpha-norm needs a record; for a spectrum use single-moment, which equals it on a Gaussian load")
 	case method == SingleMomentLinear && s.Of == Temperature:
 		return errors.New("single-moment-linear starts from a current or a loss; for a temperature use single-moment")
@@ -82,10 +94,10 @@ type chain struct {
 	tj       spectral.Bands
 	gaussian spectral.Bands // the part of tj that is proportional to a current; nil if all of it is Gaussian
 	linearTj spectral.Bands // as the linear model has it
-	ripple   float64        // 1/s
+	records  *rippleRecords // of an inverter; otherwise nil
 }
 
-func (s Spectrum) chains(ctx context.Context, system *model.System) ([]chain, error) {
+func (s Spectrum) chains(system *model.System) ([]chain, error) {
 	if s.Of == Temperature {
 		return []chain{{linear: Linear{Tj: s.Mean}, tj: s.Bands}}, nil
 	}
@@ -93,7 +105,7 @@ func (s Spectrum) chains(ctx context.Context, system *model.System) ([]chain, er
 		return nil, err
 	}
 	if s.Of == Current {
-		return s.currentChains(ctx, system)
+		return s.currentChains(system)
 	}
 	modes, err := system.Network()
 	if err != nil {
@@ -110,28 +122,37 @@ func (s Spectrum) chains(ctx context.Context, system *model.System) ([]chain, er
 }
 
 func (c chain) estimate(method spectral.Method, law lifetime.Law) (Spectral, error) {
-	d := Spectral{Name: device.Role(c.linear.Device), Method: method, RippleDamage: c.ripple, Tj: c.tj, TjMax: math.NaN(), Linear: c.linear}
-	d.Linear.Law, d.Linear.Swing = spectral.Tangent(c.tj, c.linear.Tj, law)
-	all, err := gaussianEstimates(c.tj, c.linear.Tj, law)
+	d := Spectral{Name: device.Role(c.linear.Device), Method: method, Tj: c.tj, TjMax: math.NaN(), Linear: c.linear}
+	swings := c.tj
+	if c.records != nil {
+		swings = widened(c.tj, c.linear.Tj, c.records.height, law)
+	}
+	d.Linear.Law, d.Linear.Swing = spectral.Tangent(swings, c.linear.Tj, law)
+	all, err := gaussianEstimates(swings, c.linear.Tj, law)
 	if err != nil {
 		return d, err
 	}
 	if c.linear.Thermal.Order() > 0 {
 		all[SingleMomentLinear] = d.Linear.estimate(c.linearTj)
 	}
-	d.take(all, 1)
-	if d.Verdict = spectral.JudgeSpectrum(all[method], c.tj, c.gaussian, law); c.ripple > 0 {
-		d.Verdict = spectral.Verdict{Trust: spectral.Unreliable, Reason: "An inverter's ripple widens the slow swings " +
-			"by an amount that a spectrum shows only roughly; go by the rainflow figure of wearbode validate --psd."}
-		d.weighRipple()
+	if c.records == nil {
+		d.Verdict = spectral.JudgeSpectrum(all[method], c.tj, c.gaussian, law)
+	} else {
+		all[spectral.AlphaNorm], d.RippleDamage = c.records.slow, c.records.ripple
+		d.Verdict = c.records.judge(all[method].DamagePerSecond)
 	}
+	d.take(all, 1)
 	return d, nil
 }
 
 // warnings says if Tj often passes its rating, and if the swings lie outside the law's tests.
 func (c chain) warnings(system *model.System, d *Spectral) (warnings []string) {
 	rating := system.Converter.Parts()[c.linear.Device].Ratings.MaxTj()
-	if high := c.linear.Tj + 3*math.Sqrt(c.tj.Variance()); high > rating {
+	high := c.linear.Tj + 3*math.Sqrt(c.tj.Variance())
+	if c.records != nil {
+		high = c.records.highTj
+	}
+	if high > rating {
 		warnings = append(warnings, fmt.Sprintf("the %s's Tj is %.4g °C at three deviations above its mean, which is above a rating of %g °C", d.Name, high, rating))
 	}
 	if tested := system.Law.Tested(); d.Damage > 0 && (d.Swing < tested.MinSwing || tested.MaxSwing > 0 && d.Swing > tested.MaxSwing) {

@@ -79,6 +79,8 @@ type Spectral struct {
 	Tj           spectral.Bands // K²
 	TjMax        float64        // °C; NaN for a PSD
 	Linear       Linear         // the chain about the mean current
+
+	rippleFree spectral.Bands // Tj as the weight W sees it: for an inverter, without the ripple
 }
 
 // Weakest returns the index of the device with the most damage, by rainflow if that was counted.
@@ -123,7 +125,7 @@ func run(ctx context.Context, system *model.System, mission *model.Mission, opti
 	var side sync.WaitGroup
 	var referenceErr error
 	side.Go(func() { referenceErr = e.readReference() })
-	counted, err := e.simulate(ctx, count)
+	err := e.simulate(ctx, count)
 	side.Wait()
 	if err != nil {
 		return nil, err
@@ -131,19 +133,18 @@ func run(ctx context.Context, system *model.System, mission *model.Mission, opti
 	if referenceErr != nil {
 		return nil, referenceErr
 	}
-	told := e.temperatures
+	simulated := e.temperatures
+	r := &Result{Duration: mission.Duration(), Reference: e.reference, Violations: simulated.Violations, Warnings: slices.Clone(simulated.Warnings)}
 	if count {
-		told = counted
+		r.Rainflow = simulated
 	}
-	r := &Result{Duration: mission.Duration(), Rainflow: counted, Reference: e.reference,
-		Violations: told.Violations, Warnings: slices.Clone(told.Warnings)}
-	for j := range told.Devices {
+	for j := range simulated.Devices {
 		d, err := e.device(ctx, j)
 		if err != nil {
 			return nil, err
 		}
 		if r.Devices = append(r.Devices, d); !count || !options.Simulation.KeepTj {
-			e.temperatures.Devices[j].Tj = nil
+			simulated.Devices[j].Tj, simulated.Devices[j].Envelope = nil, nil
 		}
 	}
 	r.Warnings = append(r.Warnings, e.warnings...)

@@ -25,7 +25,7 @@ func estimationFlags(flags *pflag.FlagSet) *estimation {
 	for _, method := range validate.Methods() {
 		names = append(names, string(method))
 	}
-	flags.StringVar(&e.method, "method", "", "the estimator `M`: "+strings.Join(names, ", ")+"; by default the first, or the second for a PSD and under --welch")
+	flags.StringVar(&e.method, "method", "", "the estimator `M`: "+strings.Join(names, ", ")+"; by default the first, or the second under --welch and for a PSD, unless that is of an inverter's current")
 	e.welch = welchFlags(flags)
 	flags.StringVar(&e.save, "save-psd", "", "save the weakest device's spectrum of Tj to this .csv or .parquet `FILE`")
 	return &e

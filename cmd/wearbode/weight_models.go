@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"example.org/wearbode/device"
@@ -56,12 +57,15 @@ func (at *operatingPoint) judge(w *transfer.Weight, fit transfer.Fit) {
 	if law := at.system.LawOf(at.Device); !law.Pure() && !law.Tested().Contains(at.Swing, law.Tested().MinOnTime) {
 		at.Warnings = append(at.Warnings, fmt.Sprintf("the exponent α = %.3g is taken at a swing of %s K, outside the law's tested range", at.Law.Alpha, output.Number(at.Swing)))
 	}
-	if at.system.Converter.Inverter() {
+	switch ratio := at.GaussianRatio; {
+	case at.system.Converter.Inverter() && ratio > 0:
+		at.Warnings = slices.Insert(at.Warnings, 0, fmt.Sprintf("on this profile the exported W and its constants give a damage that is %s against the α-norm; "+
+			"W leaves out the ripple at the output frequency, which wears the device and widens every slow swing; take the life from wearbode validate", output.Ratio(ratio)))
+	case at.system.Converter.Inverter():
 		at.Warnings = append(at.Warnings, "W weighs the swings that changes of the RMS current cause; "+
 			"the ripple at the output frequency wears the device too, and is not in it")
-	}
-	if ratio := at.GaussianRatio; ratio > 0 && max(ratio, 1/ratio) > 3 {
-		at.Warnings = append(at.Warnings, fmt.Sprintf("this profile is far from Gaussian: on it the formula for the damage is %s "+
+	case ratio > 0 && max(ratio, 1/ratio) > 3:
+		at.Warnings = append(at.Warnings, fmt.Sprintf("this profile is far from Gaussian: on it the exported W and its constants give a damage that is %s "+
 			"against the α-norm; take the life from wearbode validate", output.Ratio(ratio)))
 	}
 	scorer := spectral.NewScorer(at.Spectrum, at.Law)

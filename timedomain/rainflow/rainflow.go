@@ -36,11 +36,14 @@ type Options struct {
 	Span bool
 	// MinRange drops the cycles of this range or less, such as rounding noise.
 	MinRange float64
+	// Compact counts in short blocks, one at a time. That takes little memory where many records are counted at once.
+	Compact bool
 }
 
 const (
-	blockLen = 1 << 16 // samples
-	inFlight = 4       // blocks that are counted or wait to be collected
+	blockLen   = 1 << 16 // samples
+	compactLen = 1 << 11
+	inFlight   = 4 // blocks that are counted or wait to be collected
 )
 
 // Counter counts one record, given through one of Add, AddAt and AddWithRipple.
@@ -127,7 +130,11 @@ func (c *Counter) fill(times, values []float64, ripple Ripple) {
 			c.filling = c.newBlock()
 		}
 		b := c.filling
-		n := min(len(values), blockLen-len(b.copied))
+		full := blockLen
+		if c.opt.Compact {
+			full = compactLen
+		}
+		n := min(len(values), full-len(b.copied))
 		b.copied, values = append(b.copied, values[:n]...), values[n:]
 		if times != nil {
 			b.t, times = append(b.t, times[:n]...), times[n:]
@@ -137,7 +144,7 @@ func (c *Counter) fill(times, values []float64, ripple Ripple) {
 			ripple = Ripple{ripple.Free[n:], ripple.Periods[n:]}
 		}
 		b.x = b.copied
-		if len(b.x) == blockLen {
+		if len(b.x) == full {
 			c.start(b)
 			c.filling = nil
 		}
@@ -159,10 +166,16 @@ func (c *Counter) start(b *block) {
 	b.first = c.samples
 	c.samples += len(b.x)
 	c.running = append(c.running, b)
-	go func() {
+	count := func() {
 		b.count()
 		b.done <- struct{}{}
-	}()
+	}
+	if !c.opt.Compact {
+		go count()
+		return
+	}
+	count()
+	c.collect(0)
 }
 
 // collect takes in the oldest blocks until at most keep are left.

@@ -72,7 +72,7 @@ func TestSlowDwellsMatchAPlainWalkAcrossBlocks(t *testing.T) {
 			}
 			return onTimes
 		}
-		spans, dwells, slow, wrong := byCycle(Options{Span: true, Once: true}), byCycle(Options{Once: true}), 0, 0
+		spans, dwells, slow, wrong := byCycle(Options{Span: true, Once: true}), byCycle(Options{Once: true, Compact: seed == 1}), 0, 0
 		for _, c := range expect.Must(Count(values, Options{Step: 1, Once: true})) {
 			peak, span := int(c.Time), int(spans[Cycle{Range: c.Range, Time: c.Time}])
 			valley := peak + span

@@ -1,0 +1,80 @@
+package spectral_test
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"example.org/wearbode/spectral"
+	"example.org/wearbode/timedomain"
+	"example.org/wearbode/validate"
+)
+
+var (
+	inverterRecords = flag.Int("inverter-records", 60, "synthetic records in TestSyntheticInverterRecords")
+	inverterSpectra = flag.Int("inverter-spectra", 4, "synthetic PSDs in TestSyntheticInverterSpectra")
+)
+
+// The margins of the verdicts on inverters were chosen on seeds below 20000.
+const firstInverterSeed = 2_000_000
+
+// checkPromises runs seeded loads side by side, and holds the verdict on every device to its promise.
+func checkPromises(t *testing.T, loads int, run func(seed uint64) (*validate.Result, error)) {
+	var factors []float64
+	var lock sync.Mutex
+	verdicts := map[spectral.Trust]int{}
+	t.Run("loads", func(t *testing.T) {
+		for i := range uint64(loads) {
+			t.Run(fmt.Sprint(i), func(t *testing.T) {
+				t.Parallel()
+				r, err := run(firstInverterSeed + i)
+				if errors.Is(err, timedomain.ErrRunaway) {
+					t.Skip(err)
+				} else if err != nil {
+					t.Fatal(err)
+				}
+				for j, d := range r.Devices {
+					if ratio := r.Ratio(j, d.Method); !(factor(ratio) <= d.Verdict.Trust.Promise()) {
+						t.Errorf("the %s's estimate is %.3g times rainflow, but %v", d.Name, ratio, d.Verdict)
+					}
+					if d.Verdict.Trust == spectral.Unreliable && !strings.Contains(d.Verdict.Reason, "run wearbode") {
+						t.Errorf("no remedy in %q", d.Verdict.Reason)
+					}
+				}
+				d := r.Devices[r.Weakest()]
+				lock.Lock()
+				defer lock.Unlock()
+				factors = append(factors, factor(r.Ratio(r.Weakest(), d.Method)))
+				verdicts[d.Verdict.Trust]++
+			})
+		}
+	})
+	slices.Sort(factors)
+	n := len(factors)
+	t.Logf("%d loads: median %.2f, 90 %% within %.2f, 99 %% within %.2f, worst %.1f; %v", n, factors[n/2], factors[n*9/10], factors[n*99/100], factors[n-1], verdicts)
+	if n >= 50 && (factors[n/2] > 1.2 || verdicts[spectral.Unreliable] > n/5) || verdicts[spectral.Unreliable] == n {
+		t.Error("the estimate or its verdicts have become worse")
+	}
+}
+
+func TestSyntheticInverterRecords(t *testing.T) {
+	checkPromises(t, *inverterRecords, func(seed uint64) (*validate.Result, error) {
+		system, mission := drawInverterMission(seed)
+		return validate.Run(t.Context(), system, mission, validate.Options{})
+	})
+}
+
+func TestSyntheticInverterSpectra(t *testing.T) {
+	checkPromises(t, *inverterSpectra, func(seed uint64) (*validate.Result, error) {
+		system, load := drawInverterSpectrum(seed)
+		r, err := validate.RunSpectrum(t.Context(), system, load, validate.RecordOptions{Records: 4, Seed: seed})
+		if err != nil {
+			return nil, err
+		}
+		return &r.Result, nil
+	})
+}
