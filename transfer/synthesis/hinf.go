@@ -1,6 +1,7 @@
 package synthesis
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,8 +21,8 @@ type HInfOptions struct {
 // HInf returns a stabilising controller that minimises the H∞ norm γ from w to z:
 // the central controller of Glover and Doyle, at a γ found by bisection.
 //
-// D11 and D22 may be anything. A control that costs nothing, or a measurement
-// without noise, gets a small weight and a warning.
+// D11 and D22 may be anything. Controls may lack a weight, and measurements
+// noise: see the package's comment.
 func HInf(ctx context.Context, p Plant, options HInfOptions) (Result, error) {
 	result, err := hInf(ctx, p, options.Tolerance)
 	if err != nil {
@@ -37,43 +38,52 @@ func hInf(ctx context.Context, given Plant, tolerance float64) (Result, error) {
 	if !(tolerance >= 1e-6 && tolerance <= 10) {
 		return Result{}, fmt.Errorf("the tolerance is %g, and must lie between 1e-6 and 10", tolerance)
 	}
-	p, err := newProblem(given)
+	p, factors, err := newPlant(given)
 	if err != nil {
 		return Result{}, err
 	}
-	least, err := p.leastGamma(ctx, tolerance/4)
+	solve := func(p plant, tolerance float64) (solution, error) { return p.hInf(ctx, tolerance) }
+	return method{solve, system.hInfNorm, tolerance}.minimise(ctx, p, factors)
+}
+
+// hInf solves a regular problem.
+func (p plant) hInf(ctx context.Context, tolerance float64) (solution, error) {
+	standard, err := newProblem(p)
 	if err != nil {
-		return Result{}, err
+		return solution{}, err
+	}
+	least, err := standard.leastGamma(ctx, tolerance/4)
+	if err != nil {
+		return solution{}, err
 	}
 	// The controller is singular at the optimum, so step back from it, and
-	// further if rounding spoils the result.
-	for margin := tolerance / 2; margin < 1e3 && ctx.Err() == nil; margin *= 2 {
+	// further if rounding spoils the result, as it does where the optimum is zero.
+	for margin := tolerance / 2; (margin < 1e3 || least*margin < 1e-12) && ctx.Err() == nil; margin *= 2 {
 		gamma := least * (1 + margin)
-		k, err := p.central(gamma)
+		k, err := standard.central(gamma)
 		if err != nil {
 			continue
 		}
-		result, err := p.result(k, system.hInfNorm)
-		if err != nil || !(result.Norm <= gamma*(1+margin/2)) {
+		if k, err = absorbFeedthrough(standard.restore(k), p.d22); err != nil {
 			continue
 		}
-		if result.Norm > least*(1+tolerance) {
-			result.Warnings = append(result.Warnings,
-				fmt.Sprintf("the problem is ill-conditioned: the norm is %.4g, where about %.4g is possible", result.Norm, least))
+		if l, err := p.check(k, system.hInfNorm); err == nil && l.norm <= gamma*(1+margin/2) {
+			if least < 2*(1+tolerance)*leastSearched {
+				least = 0
+			}
+			return solution{loop: l, least: least}, nil
 		}
-		return result, nil
 	}
-	if err := ctx.Err(); err != nil {
-		return Result{}, err
-	}
-	return Result{}, errUnstable
+	return solution{}, cmp.Or(ctx.Err(), errUnstable)
 }
 
-// leastGamma returns a feasible γ within the tolerance of the least. Where the
-// disturbances can be cancelled exactly it stops twelve decades below the plant's gain.
+// leastSearched ends the search where the disturbances can be cancelled exactly. The plant's gain is near 1.
+const leastSearched = 1e-24
+
+// leastGamma returns a feasible γ within the tolerance of the least, or of leastSearched.
 func (p problem) leastGamma(ctx context.Context, tolerance float64) (float64, error) {
 	start := system{p.a, p.b1, p.c1, p.d11}.typicalGain()
-	low := max(p.feedthroughBound(), 1e-12*start)
+	low := max(p.feedthroughBound(), leastSearched)
 	high := 2 * max(low, start)
 	for {
 		_, err := p.central(high)

@@ -136,3 +136,29 @@ func powers(values []float64, exponent float64) *mat.DiagDense {
 	}
 	return d
 }
+
+// unitColumns returns the diagonal matrix that scales each column of a to a length
+// of 1, which takes its unit out of a decision on rank. Columns of zeros stay as they are.
+func unitColumns(a *mat.Dense) *mat.DiagDense {
+	lengths := make([]float64, colsOf(a))
+	for j := range lengths {
+		if lengths[j] = frobenius(a.ColView(j)); lengths[j] < 1e-300 {
+			lengths[j] = 1
+		}
+	}
+	return powers(lengths, -1)
+}
+
+// leftInverse returns the rank of a, and the matrix that gives, for any b, an x that
+// minimises |a x − b|. Both are zero if a is not finite.
+func leftInverse(a *mat.Dense) (left *mat.Dense, rank int) {
+	lengths, inverted := unitColumns(a), zeros(colsOf(a), rowsOf(a))
+	u, s, v, ok := decompose(mul(a, lengths))
+	if !ok {
+		return inverted, 0
+	}
+	for ; rank < len(s) && s[rank] > 1e-10; rank++ {
+		inverted.Set(rank, rank, 1/s[rank])
+	}
+	return mul(lengths, v, inverted, u.T()), rank
+}

@@ -43,22 +43,26 @@ function gamma = least(P, y, u)
 end
 `
 
-// Octave's control package wraps SLICOT. It designs its own controller for each
-// plant, and also closes the loop with ours, which checks the handling of D22.
-func TestAgainstOctave(t *testing.T) {
-	octave := testenv.Octave(t)
-	const plants = 30
-	script := octaveLeast
-	var ours [plants][2]float64
-	for seed := range uint64(plants) {
-		p2, pInf := randomPlant(seed, false), randomPlant(seed, seed%4 != 0)
+// comparison holds the norms for one plant: ours, that of Octave's own controller, and ours as Octave measures it.
+type comparison struct{ ours, octave, measured float64 }
+
+// compareWithOctave designs for the plants that pair gives for a seed, and has Octave's control
+// package, which wraps SLICOT, design for the references. Octave also closes the loop with our
+// controllers, which checks the handling of D22.
+func compareWithOctave(t *testing.T, plants uint64, pair func(seed uint64, hInf bool) (ours, reference Plant)) (h2, gamma []comparison) {
+	t.Helper()
+	octave, script := testenv.Octave(t), octaveLeast
+	for seed := range plants {
+		p2, reference2 := pair(seed, false)
+		pInf, referenceInf := pair(seed, true)
 		r2, rInf := expect.Must(H2(p2)), expect.Must(HInf(t.Context(), pInf, HInfOptions{}))
-		ours[seed] = [2]float64{r2.Norm, rInf.Norm}
-		script += fmt.Sprintf(`P = %s; K = %s; Q = %s; L = %s; y = %d; u = %d;
-[~, N] = h2syn(P, y, u);
-printf('%%.10g ', norm(N, 2), norm(lft(P, K, u, y), 2), least(Q, y, u), norm(lft(Q, L, u, y), inf, 1e-6), isstable(lft(Q, L, u, y)));
+		h2, gamma = append(h2, comparison{ours: r2.Norm}), append(gamma, comparison{ours: rInf.Norm})
+		script += fmt.Sprintf(`y = %d; u = %d; M = lft(%s, %s, u, y); N = lft(%s, %s, u, y);
+[~, H] = h2syn(%s, y, u);
+printf('%%.10g ', norm(H, 2), norm(M, 2), least(%s, y, u), norm(N, inf, 1e-6), isstable(N));
 printf('\n');
-`, octaveSystem(p2.System), octaveSystem(r2.Controller), octaveSystem(pInf.System), octaveSystem(rInf.Controller), p2.Measurements, p2.Controls)
+`, p2.Measurements, p2.Controls, octaveSystem(p2.System), octaveSystem(r2.Controller), octaveSystem(pInf.System), octaveSystem(rInf.Controller),
+			octaveSystem(reference2.System), octaveSystem(referenceInf.System))
 	}
 	path := filepath.Join(t.TempDir(), "check.m")
 	if err := os.WriteFile(path, []byte(script), 0o600); err != nil {
@@ -69,21 +73,47 @@ printf('\n');
 	command.Stderr = &stderr
 	out, err := command.Output()
 	lines := strings.Split(strings.TrimSpace(string(out)), "\n")
-	if err != nil || len(lines) != plants {
+	if err != nil || len(lines) != len(h2) {
 		t.Fatalf("Octave: %v\n%s\n%s", err, out, &stderr)
 	}
 	var worst [2]float64
 	for seed, line := range lines {
-		var h2, h2Ours, gamma, gammaOurs, stable float64
-		if _, err := fmt.Sscan(line, &h2, &h2Ours, &gamma, &gammaOurs, &stable); err != nil || stable != 1 {
+		a, b, stable := &h2[seed], &gamma[seed], 0
+		if _, err := fmt.Sscan(line, &a.octave, &a.measured, &b.octave, &b.measured, &stable); err != nil || stable != 1 {
 			t.Fatalf("plant %d: %q: %v", seed, line, err)
 		}
-		name := fmt.Sprintf("plant %d: ", seed)
-		expect.Near(t, name+"H2 norm", ours[seed][0], h2, 0.01)
-		expect.Near(t, name+"γ", ours[seed][1], gamma, 0.01)
-		expect.Near(t, name+"H2 norm of our loop", ours[seed][0], h2Ours, 1e-5)
-		expect.Near(t, name+"H∞ norm of our loop", ours[seed][1], gammaOurs, 1e-4)
-		worst = [2]float64{max(worst[0], math.Abs(ours[seed][0]/h2-1)), max(worst[1], math.Abs(ours[seed][1]/gamma-1))}
+		worst = [2]float64{max(worst[0], math.Abs(a.ours/a.octave-1)), max(worst[1], math.Abs(b.ours/b.octave-1))}
 	}
 	t.Logf("largest relative difference: H2 %.2g, γ %.2g", worst[0], worst[1])
+	return h2, gamma
+}
+
+func TestAgainstOctave(t *testing.T) {
+	h2, gamma := compareWithOctave(t, 30, func(seed uint64, hInf bool) (Plant, Plant) {
+		p := randomPlant(seed, hInf && seed%4 != 0)
+		return p, p
+	})
+	for seed := range h2 {
+		name := fmt.Sprintf("plant %d: ", seed)
+		expect.Near(t, name+"H2 norm", h2[seed].ours, h2[seed].octave, 0.01)
+		expect.Near(t, name+"γ", gamma[seed].ours, gamma[seed].octave, 0.01)
+		expect.Near(t, name+"H2 norm of our loop", h2[seed].ours, h2[seed].measured, 1e-5)
+		expect.Near(t, name+"H∞ norm of our loop", gamma[seed].ours, gamma[seed].measured, 1e-4)
+	}
+}
+
+// Octave refuses singular plants, so it gets small weights. Without them we must do at least as well.
+func TestSingularPlantsAgainstOctave(t *testing.T) {
+	t.Parallel()
+	h2, gamma := compareWithOctave(t, 6, func(seed uint64, _ bool) (Plant, Plant) {
+		return cheapPlant(seed+1, 0), cheapPlant(seed+1, 1e-3)
+	})
+	for name, norms := range map[string][]comparison{"H2": h2, "H∞": gamma} {
+		for seed, c := range norms {
+			if !(c.ours <= 1.005*c.octave) {
+				t.Errorf("plant %d: our %s norm is %g, and Octave reaches %g", seed, name, c.ours, c.octave)
+			}
+			expect.Near(t, fmt.Sprintf("plant %d: %s norm of our loop", seed, name), c.ours, c.measured, 0.005)
+		}
+	}
 }

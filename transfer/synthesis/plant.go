@@ -1,7 +1,6 @@
 package synthesis
 
 import (
-	"errors"
 	"fmt"
 
 	"example.org/wearbode/transfer"
@@ -28,7 +27,8 @@ type Result struct {
 	Closed transfer.System
 	// Norm is the H2 or H∞ norm of Closed, computed from Closed itself.
 	Norm float64
-	// Warnings say how the problem was regularised, if it had to be.
+	// Warnings say how the problem was regularised, if it had to be, and
+	// where Norm may be well above the least that is possible.
 	Warnings []string
 }
 
@@ -39,25 +39,27 @@ type Result struct {
 //	y     = c2 x + d21 w + d22 u
 type plant struct{ a, b1, b2, c1, c2, d11, d12, d21, d22 *mat.Dense }
 
-func newPlant(p Plant) (plant, error) {
+// newPlant checks and splits p, in units that bring its gains near 1.
+func newPlant(p Plant) (plant, units, error) {
 	s, err := newSystem(p.System)
 	if err != nil {
-		return plant{}, err
+		return plant{}, units{}, err
 	}
 	outputs, inputs := s.d.Dims()
 	z, w := outputs-p.Measurements, inputs-p.Controls
 	if p.Measurements < 1 || z < 1 {
-		return plant{}, fmt.Errorf("%d of the plant's %d outputs are measurements: it needs at least one, and one performance output", p.Measurements, outputs)
+		return plant{}, units{}, fmt.Errorf("%d of the plant's %d outputs are measurements: it needs at least one, and one performance output", p.Measurements, outputs)
 	}
 	if p.Controls < 1 || w < 1 {
-		return plant{}, fmt.Errorf("%d of the plant's %d inputs are controls: it needs at least one, and one disturbance", p.Controls, inputs)
+		return plant{}, units{}, fmt.Errorf("%d of the plant's %d inputs are controls: it needs at least one, and one disturbance", p.Controls, inputs)
 	}
-	s = s.scaled()
+	factors := newUnits(s, w, z)
+	s = factors.apply(s).scaled()
 	return plant{
 		a: s.a, b1: colRange(s.b, 0, w), b2: colRange(s.b, w, inputs), c1: rowRange(s.c, 0, z), c2: rowRange(s.c, z, outputs),
 		d11: part(s.d, 0, z, 0, w), d12: part(s.d, 0, z, w, inputs),
 		d21: part(s.d, z, outputs, 0, w), d22: part(s.d, z, outputs, w, inputs),
-	}, nil
+	}, factors, nil
 }
 
 // dual swaps the roles of controls and measurements, so that what holds for
@@ -78,22 +80,9 @@ func (p plant) withOutputs(d *mat.Dense) plant {
 	return p
 }
 
-// close returns the loop from w to z under a controller that measures y − d22 u.
-func (p plant) close(k system) system {
-	return system{
-		a: blocks(add(p.a, mul(p.b2, k.d, p.c2)), mul(p.b2, k.c), mul(k.b, p.c2), k.a),
-		b: above(add(p.b1, mul(p.b2, k.d, p.d21)), mul(k.b, p.d21)),
-		c: beside(add(p.c1, mul(p.d12, k.d, p.c2)), mul(p.d12, k.c)),
-		d: add(p.d11, mul(p.d12, k.d, p.d21)),
-	}.scaled()
-}
-
-// absorbFeedthrough turns a controller that measures y − d22 u into one that measures y.
-func (p plant) absorbFeedthrough(k system) (system, error) {
-	m, ok := inverse(add(identity(rowsOf(k.d)), mul(k.d, p.d22)))
-	if !ok {
-		return system{}, errors.New("the best controller forms an algebraic loop with D22 that has no solution; add a fast lag to the measurement")
-	}
-	c, d := mul(m, k.c), mul(m, k.d)
-	return system{sub(k.a, mul(k.b, p.d22, c)), sub(k.b, mul(k.b, p.d22, d)), c, d}.scaled(), nil
+// withFeedback returns the plant from v, for u = d (y − d22 u) + v.
+func (p plant) withFeedback(d *mat.Dense) plant {
+	p.a, p.b1 = add(p.a, mul(p.b2, d, p.c2)), add(p.b1, mul(p.b2, d, p.d21))
+	p.c1, p.d11 = add(p.c1, mul(p.d12, d, p.c2)), add(p.d11, mul(p.d12, d, p.d21))
+	return p
 }

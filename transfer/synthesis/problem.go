@@ -9,43 +9,32 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// regularisation is the weight given to a control that costs nothing, or the
-// noise given to a perfect measurement, relative to the plant's own gain.
-const regularisation = 1e-4
-
 // problem is a plant that meets the standard assumptions, with d12 = [0; I] and
 // d21 = [0 I], and the way back to the plant that was given.
 type problem struct {
 	plant
-	given plant
 	// The given plant's u is toControls times ours, and our y is
 	// fromMeasurements times the given one.
 	toControls, fromMeasurements *mat.Dense
-	warnings                     []string
 }
 
 // wording holds the messages for the control side of a problem or for its dual.
-type wording struct{ hidden, singular, axis string }
+type wording struct{ hidden, axis string }
 
-func newProblem(given Plant) (problem, error) {
-	p, err := newPlant(given)
-	if err != nil {
-		return problem{}, err
-	}
-	pr := problem{plant: p, given: p}
+func newProblem(p plant) (problem, error) {
+	var err error
+	pr := problem{plant: p}
 	pr.toControls, err = pr.normalise(wording{
-		hidden:   "the plant is not stabilisable: no control reaches its pole at %s; if a weight has that pole, move it into the left half plane",
-		singular: "a control costs nothing at high frequency (D12 lacks full column rank), so it was given a weight of %.3g",
-		axis:     "the path from the controls to the performance outputs has a zero or an unweighted pole on the imaginary axis, at %s; weight that frequency",
+		hidden: "the plant is not stabilisable: no control reaches its pole at %s; if a weight has that pole, move it into the left half plane",
+		axis:   "the path from the controls to the performance outputs has a zero or an unweighted pole on the imaginary axis, at %s; weight that frequency",
 	})
 	if err != nil {
 		return problem{}, err
 	}
 	pr.plant = pr.dual()
 	from, err := pr.normalise(wording{
-		hidden:   "the plant is not detectable: no measurement sees its pole at %s; if a weight has that pole, move it into the left half plane",
-		singular: "a measurement is free of noise at high frequency (D21 lacks full row rank), so it was given noise of %.3g",
-		axis:     "the path from the disturbances to the measurements has a zero or an unexcited pole on the imaginary axis, at %s; add a disturbance there",
+		hidden: "the plant is not detectable: no measurement sees its pole at %s; if a weight has that pole, move it into the left half plane",
+		axis:   "the path from the disturbances to the measurements has a zero or an unexcited pole on the imaginary axis, at %s; add a disturbance there",
 	})
 	if err != nil {
 		return problem{}, err
@@ -54,31 +43,35 @@ func newProblem(given Plant) (problem, error) {
 	return pr, nil
 }
 
+// assumptionError is a fault of the plant or its weights, and not of rounding.
+type assumptionError struct{ error }
+
+var errSingular = errors.New("a control has no weight, or a measurement no noise (D12 or D21 lacks full rank)")
+
 // normalise checks the assumptions on the control side and makes d12 = [0; I],
 // with at least one row of zeros. It returns the matrix that scales the controls.
 func (p *problem) normalise(words wording) (*mat.Dense, error) {
 	if pole, found := hiddenMode(p.a, p.b2, frobenius(p.b2), true); found {
-		return nil, fmt.Errorf(words.hidden, describe(pole))
+		return nil, assumptionError{fmt.Errorf(words.hidden, describe(pole))}
 	}
 	m := colsOf(p.d12)
-	if s := singularValues(p.d12); len(s) < m || s[m-1] <= 1e-10*s[0] {
-		weight := regularisation * system{p.a, p.b2, p.c1, p.d12}.typicalGain()
-		p.plant = p.withOutputs(scale(weight, identity(m)))
-		p.warnings = append(p.warnings, fmt.Sprintf(words.singular, weight))
+	if _, rank := leftInverse(p.d12); rank < m {
+		return nil, errSingular
 	}
 	p.plant = p.withOutputs(zeros(1, m))
-	u, s, v, ok := decompose(p.d12)
+	lengths := unitColumns(p.d12)
+	u, s, v, ok := decompose(mul(p.d12, lengths))
 	if !ok {
 		return nil, errEigenvalues
 	}
 	z := rowsOf(u)
-	rotate, controls := beside(colRange(u, m, z), colRange(u, 0, m)).T(), mul(v, powers(s, -1))
+	rotate, controls := beside(colRange(u, m, z), colRange(u, 0, m)).T(), mul(lengths, v, powers(s, -1))
 	p.c1, p.d11, p.b2 = mul(rotate, p.c1), mul(rotate, p.d11), mul(p.b2, controls)
 	p.d12 = above(zeros(z-m, m), identity(m))
 
 	cancelled := sub(p.a, mul(p.b2, rowRange(p.c1, z-m, z)))
 	if zero, found := hiddenMode(transpose(cancelled), transpose(rowRange(p.c1, 0, z-m)), frobenius(p.c1), false); found {
-		return nil, fmt.Errorf(words.axis, describe(complex(0, imag(zero))))
+		return nil, assumptionError{fmt.Errorf(words.axis, describe(complex(0, imag(zero))))}
 	}
 	return controls, nil
 }
@@ -132,22 +125,5 @@ func hiddenMode(a, b *mat.Dense, size float64, unstableToo bool) (complex128, bo
 	return 0, false
 }
 
-var errUnstable = errors.New("rounding left the closed loop unstable; use modal or cascade coordinates and weights of gain near 1")
-
-// result carries a controller back to the given plant, and verifies it there.
-func (p problem) result(k system, norm func(system) (float64, error)) (Result, error) {
-	k = system{k.a, mul(k.b, p.fromMeasurements), mul(p.toControls, k.c), mul(p.toControls, k.d, p.fromMeasurements)}
-	closed := p.given.close(k)
-	if _, found := unstablePole(closed.a); found {
-		return Result{}, errUnstable
-	}
-	achieved, err := norm(closed)
-	if err != nil {
-		return Result{}, err
-	}
-	k, err = p.given.absorbFeedthrough(k)
-	if err != nil {
-		return Result{}, err
-	}
-	return Result{Controller: k.export(), Closed: closed.export(), Norm: achieved, Warnings: p.warnings}, nil
-}
+// restore turns a controller for the problem into one for the given plant.
+func (p problem) restore(k system) system { return k.between(p.fromMeasurements, p.toControls) }

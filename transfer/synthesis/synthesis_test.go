@@ -56,17 +56,6 @@ func TestAssumptionsAreNamed(t *testing.T) {
 	}
 }
 
-func TestSingularProblemsAreRegularised(t *testing.T) {
-	// With free control, only the estimation error is left: Y = √2 − 1.
-	r := expect.Must(H2(scalarPlant(-1, 1, 1, 1, 1, 0, 1)))
-	expect.Near(t, "H2 norm", r.Norm, math.Sqrt(math.Sqrt2-1), 1e-3)
-	expect.Near(t, "warnings", float64(len(r.Warnings)), 1, 0)
-	r = expect.Must(HInf(t.Context(), scalarPlant(-1, 1, 1, 1, 1, 0, 0), HInfOptions{}))
-	if len(r.Warnings) != 2 || r.Norm > 1e-3 {
-		t.Errorf("γ = %g with warnings %q", r.Norm, r.Warnings)
-	}
-}
-
 // Each controller wins in its own norm, and neither depends on the units of the states.
 func TestOptimaOnRandomPlants(t *testing.T) {
 	for seed := uint64(100); seed < 130; seed++ {

@@ -46,6 +46,11 @@ func (s system) dual() system {
 	return system{transpose(s.a), transpose(s.c), transpose(s.b), transpose(s.d)}
 }
 
+// between returns the system with a constant gain before it and another after it.
+func (s system) between(before, after mat.Matrix) system {
+	return system{s.a, mul(s.b, before), mul(after, s.c), mul(after, s.d, before)}
+}
+
 // scaled returns the same system with its states scaled to similar sizes.
 func (s system) scaled() system {
 	n := rowsOf(s.a)
@@ -86,14 +91,23 @@ func balancing(a *mat.Dense, in, out []float64) []float64 {
 	return d
 }
 
-// gainAt returns the largest singular value of the response at omega rad/s.
-func (s system) gainAt(omega float64) float64 {
+// responseAt returns the real and imaginary parts of the response at omega rad/s, and false at a pole.
+func (s system) responseAt(omega float64) (re, im *mat.Dense, ok bool) {
 	n := rowsOf(s.a)
 	x, ok := solve(embed(scale(-1, s.a), scale(omega, identity(n))), above(s.b, zeros(n, colsOf(s.b))))
 	if !ok {
+		return nil, nil, false
+	}
+	return add(mul(s.c, rowRange(x, 0, n)), s.d), mul(s.c, rowRange(x, n, 2*n)), true
+}
+
+// gainAt returns the largest singular value of the response at omega rad/s.
+func (s system) gainAt(omega float64) float64 {
+	re, im, ok := s.responseAt(omega)
+	if !ok {
 		return math.Inf(1)
 	}
-	return gain(embed(add(mul(s.c, rowRange(x, 0, n)), s.d), mul(s.c, rowRange(x, n, 2*n))))
+	return gain(embed(re, im))
 }
 
 // stableSystem converts and scales s, and refuses it if it is not strictly stable.

@@ -1,0 +1,161 @@
+package synthesis
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// method is H2 or H∞ synthesis.
+type method struct {
+	// solve solves a regular problem to within a tolerance.
+	solve func(p plant, tolerance float64) (solution, error)
+	norm  normFunc
+	// tolerance is how far, as a fraction, the norm may lie above the least.
+	tolerance float64
+}
+
+// solution is a loop, and what is known of the problem that gave its controller.
+type solution struct {
+	loop
+	// least is that problem's least norm by the Riccati equations, or 0 if it is too small to find.
+	least float64
+	// reached is the norm in that problem, which counts the added weights and noise.
+	reached float64
+	// bandwidth, in rad/s, is that of the problem's regularisation, or 0 if it had none.
+	bandwidth float64
+	// spread is how much the norm changes with the last digits of the controller.
+	spread float64
+}
+
+// accurate reports whether rounding leaves the norm alone.
+func (s solution) accurate() bool { return s.spread <= 0.002*s.norm }
+
+// usable reports whether rounding changes the norm so little that the check of stability can be trusted.
+func (s solution) usable() bool { return s.spread <= 0.02*s.norm }
+
+// optimal reports whether the loop has the least norm of its problem. A norm
+// that is clearly lower shows that rounding has spoilt the search for the least.
+func (s solution) optimal(tolerance float64) bool {
+	return s.accurate() && math.Abs(s.norm-s.least) <= tolerance*s.least
+}
+
+// rank orders solutions by their norm, with a margin for rounding.
+func (s solution) rank() float64 { return s.norm + 3*s.spread }
+
+var errRounding = errors.New("the closed loop depends on the last digits of the controller; use modal or cascade coordinates and weights of gain near 1")
+
+// minimise solves the problem as it is given. If it is singular, or if rounding spoils the
+// solution, it also solves regularised problems, and returns the best of all.
+func (m method) minimise(ctx context.Context, p plant, factors units) (Result, error) {
+	direct, directErr := m.solveFor(p, p, m.tolerance)
+	if directErr == nil && direct.optimal(m.tolerance) {
+		return factors.result(direct.loop), nil
+	}
+	_, fastest := poleRange(p.a)
+	cheap, noiseless := p.cheapControl(100*fastest), p.dual().cheapControl(100*fastest)
+	singular := cheap || noiseless
+	if !singular && errors.As(directErr, new(assumptionError)) {
+		return Result{}, directErr
+	}
+	series, seriesErr := m.regularisedSeries(ctx, p)
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
+	candidates := slices.DeleteFunc(slices.Clone(series), func(s solution) bool { return !s.usable() })
+	if directErr == nil && (direct.usable() || !singular) {
+		candidates = append([]solution{direct}, candidates...)
+	}
+	if len(candidates) == 0 {
+		return Result{}, cmp.Or(seriesErr, errRounding)
+	}
+	// The first that comes near the best changes the problem least, or has the lowest bandwidth.
+	best := slices.MinFunc(candidates, func(a, b solution) int { return cmp.Compare(a.rank(), b.rank()) }).rank()
+	chosen := candidates[slices.IndexFunc(candidates, func(s solution) bool { return s.rank() <= best*(1+m.tolerance/2) })]
+
+	result := factors.result(chosen.loop)
+	if chosen.bandwidth > 0 {
+		result.Warnings = regularisationWarnings(cheap, noiseless, chosen.bandwidth)
+	}
+	if math.IsInf(chosen.spread, 1) {
+		result.Warnings = append(result.Warnings, "the problem is ill-conditioned: a change in the last digits of the controller can make the loop unstable")
+	} else if !chosen.accurate() {
+		result.Warnings = append(result.Warnings,
+			fmt.Sprintf("the problem is ill-conditioned: the last digits of the controller change the norm by %.2g", factors.norm(chosen.spread)))
+	}
+	if !m.converged(series, chosen.norm, fastest) {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("the norm of %.4g may be well above the optimum: the search reached the limits of double precision before the norm stopped falling; "+
+			"give the controls more weight and the measurements more noise, or remove very slow and very fast poles", result.Norm))
+	}
+	return result, nil
+}
+
+// solveFor solves the problem of one plant, and checks its controller on the given plant.
+func (m method) solveFor(given, problem plant, tolerance float64) (solution, error) {
+	s, err := m.solve(problem, tolerance)
+	if err != nil {
+		return solution{}, err
+	}
+	s.reached = s.norm
+	if s.loop, err = given.check(s.controller, m.norm); err != nil {
+		return solution{}, err
+	}
+	s.spread = given.roundingSpread(s.loop, m.norm)
+	return s, nil
+}
+
+// regularisedSeries returns solutions at bandwidths that rise by decades, until the norm
+// stops falling or the equations can no longer be solved. It also returns the first failure.
+// Below the fastest pole neither ends the series, since the norm may fall again beyond that pole.
+func (m method) regularisedSeries(ctx context.Context, p plant) (series []solution, firstErr error) {
+	slowest, fastest := poleRange(p.a)
+	for bandwidth, failures := 2*slowest, 0; bandwidth < 1e12*fastest && failures < 3 && ctx.Err() == nil; bandwidth *= 10 {
+		s, err := m.solveFor(p, p.regularised(bandwidth), m.tolerance/2)
+		if bandwidth > fastest && (err != nil || !s.usable()) {
+			failures++
+		}
+		if err != nil {
+			firstErr = cmp.Or(firstErr, err)
+			continue
+		}
+		s.bandwidth = bandwidth
+		series = append(series, s)
+		if n := len(series); n > 1 && bandwidth > 1e3*fastest && math.Abs(s.reached-series[n-2].reached) < s.reached*m.tolerance/2 {
+			break
+		}
+	}
+	return series, firstErr
+}
+
+// converged reports whether two regularised problems in a row, one of them with a bandwidth well
+// beyond the fastest pole, reach about this norm, and none reaches clearly less.
+func (m method) converged(series []solution, norm, fastest float64) bool {
+	share := 0.02 + m.tolerance
+	near := func(s solution) bool { return math.Abs(s.reached-norm) <= share*norm }
+	found := false
+	for i, s := range series {
+		if s.reached < (1-share)*norm {
+			return false
+		}
+		found = found || i > 0 && s.bandwidth > 10*fastest && near(s) && near(series[i-1])
+	}
+	return found
+}
+
+// regularisationWarnings says why a problem was regularised at a bandwidth in rad/s.
+func regularisationWarnings(cheap, noiseless bool, bandwidth float64) (warnings []string) {
+	effect := fmt.Sprintf("that limits the bandwidth to about %.1g rad/s", bandwidth)
+	if cheap {
+		warnings = append(warnings, "a control costs little or nothing at high frequency (D12), so it was given a weight "+effect)
+	}
+	if noiseless {
+		warnings = append(warnings, "a measurement has little or no noise at high frequency (D21), so it was given noise "+effect)
+	}
+	if warnings == nil {
+		warnings = []string{"the problem is ill-conditioned, so it was given a weight on the controls and noise on the measurements, of a size " + effect}
+	}
+	return warnings
+}
