@@ -76,9 +76,10 @@ func Octave(t testing.TB) string {
 }
 
 // Python returns the path of a Python that can import the given modules.
+// After the usual ones it tries the one that the variable WEARBODE_PYTHON names.
 func Python(t testing.TB, modules ...string) string {
 	t.Helper()
-	for _, name := range []string{"/usr/bin/python3", "python3"} {
+	for _, name := range []string{"/usr/bin/python3", "python3", os.Getenv("WEARBODE_PYTHON")} {
 		path, err := exec.LookPath(name)
 		if err == nil && exec.Command(path, "-c", "import "+strings.Join(append(modules, "sys"), ",")).Run() == nil {
 			return path

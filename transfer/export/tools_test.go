@@ -78,9 +78,13 @@ func TestOctaveReproducesTheResponse(t *testing.T) {
 	checkLoaded(t, results(t, dir, octave, "--norc", "--quiet", testenv.Root("transfer", "export", "testdata", "responses.m")), ".mat", ".m")
 }
 
-func TestScipyReproducesTheResponse(t *testing.T) {
-	python, dir := testenv.Python(t, "scipy"), folderOf(t, samples(), ".mat", ".py")
-	checkLoaded(t, results(t, dir, python, testenv.Root("transfer", "export", "testdata", "responses.py")), ".mat", ".py")
+func TestPythonReproducesTheResponse(t *testing.T) {
+	for _, library := range []string{"scipy", "control"} {
+		t.Run(library, func(t *testing.T) {
+			python, dir := testenv.Python(t, library), folderOf(t, samples(), ".mat", ".py")
+			checkLoaded(t, results(t, dir, python, testenv.Root("transfer", "export", "testdata", "responses.py"), library), ".mat", ".py")
+		})
+	}
 }
 
 func TestOctaveSynthesisesWithTheWeight(t *testing.T) {

@@ -1,6 +1,10 @@
-"""Print the response of each export in the working folder, for tools_test.go."""
+"""Print the response of each export in the working folder, for tools_test.go.
+
+The argument names the library that builds the systems of the .py exports: scipy or control.
+"""
 import glob
 import runpy
+import sys
 from typing import Any
 
 import numpy as np
@@ -28,7 +32,7 @@ for name in glob.glob("*.mat"):
 
 for name in glob.glob("*.py"):
     module = runpy.run_path(name)
-    system = module["scipy_system"]()
-    show(name, system, module["discrete_scipy_system"](), module["scale"])
+    system = module[f"{sys.argv[1]}_system"]()
+    show(name, system, module[f"discrete_{sys.argv[1]}_system"](), module["scale"])
     own = module["response"](HZ)
     np.testing.assert_allclose(own if own.ndim == 1 else own[:, 0, -1], gain(system, 2j * np.pi * HZ), rtol=1e-12)
