@@ -40,6 +40,7 @@ function text = rows_of(matrix)
 end
 
 here = fileparts(mfilename('fullpath'));
+addpath(here);   % for hinfsyn_checked
 study = fullfile(here, 'study.toml');
 mission = fullfile(here, 'drive.csv');
 R = 0.05;          % the winding of the study's [loop], in ohms
@@ -58,10 +59,8 @@ G = ss(-R / L, R / L, 1, 0);
 w = 2 * pi * bandwidth;
 W_error = ss(-w / 1000, w, 1, 0.5);
 P = augw(G, W_error, ss(0.01), W);
-[~, ~, gamma] = hinfsyn(P, 1, 1);
-% At the very optimum a pole of the controller runs off to infinity, so step back a little.
-[K, N] = hinfsyn(P, 1, 1, 'method', 'sub', 'gmax', 1.05 * gamma);
-printf('hinfsyn: gamma %.3f, with a controller of order %d\n', norm(N, inf), rows(K.a));
+[K, gamma] = hinfsyn_checked(P, 1, 1, 0.05);   % 5 % above the optimum, for slower poles
+printf('hinfsyn: gamma %.3f, with a controller of order %d\n', gamma, rows(K.a));
 
 % 3. Put the controller, from the error in A to the voltage in V, in place of the study's loop.
 [a, b, c, d] = ssdata(R * K);

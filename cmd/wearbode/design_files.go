@@ -114,7 +114,8 @@ func plantModel(r *design.Result) *export.Model {
 		Kind: export.Plant, Title: "The generalised plant of a design for life", System: s.Plant.System,
 		Inputs: []string{"reference_noise", "measurement_noise", control}, Outputs: []string{"weighted_temperature", "weighted_error", "effort", measurement},
 		Notes: []string{
-			"The last input is the control and the last output the measurement: K = h2syn(sys, 1, 1) or hinfsyn(sys, 1, 1) closes the loop as u = K y.",
+			"The last input is the control and the last output the measurement: K = h2syn(sys, 1, 1) closes the loop as u = K y.",
+			"hinfsyn can miss the optimum or report a wrong gamma. Use hinfsyn_checked(sys, 1, 1) from wearbode's examples, which measures the closed loop.",
 			"Currents are in standard deviations of the reference. The first output is the temperature weighted by W, over its RMS under perfect tracking, times the trade-off.",
 		},
 		Constants: []export.Constant{

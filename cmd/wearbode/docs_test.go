@@ -24,18 +24,28 @@ func docPages(t *testing.T) map[string]string {
 	return pages
 }
 
-// Each page's sh blocks run in order, in a folder that holds a copy of the examples.
 func TestCommandsInTheDocsRun(t *testing.T) {
-	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```")
 	for path, text := range docPages(t) {
-		t.Run(filepath.Base(path), func(t *testing.T) {
-			inExamplesFolder(t)
-			for _, block := range blocks.FindAllStringSubmatch(text, -1) {
-				for shown := range strings.Lines(strings.ReplaceAll(block[1], "\\\n", " ")) {
-					runShown(t, shown)
-				}
-			}
-		})
+		t.Run(filepath.Base(path), func(t *testing.T) { runShellBlocks(t, text) })
+	}
+}
+
+// codeBlocks returns the blocks of one language in Markdown text.
+func codeBlocks(text, language string) (blocks []string) {
+	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(text, -1) {
+		blocks = append(blocks, match[1])
+	}
+	return blocks
+}
+
+// runShellBlocks moves to a new folder that holds a copy of the examples, and runs the text's sh blocks in order.
+func runShellBlocks(t *testing.T, text string) {
+	t.Helper()
+	inExamplesFolder(t)
+	for _, block := range codeBlocks(text, "sh") {
+		for shown := range strings.Lines(strings.ReplaceAll(block, "\\\n", " ")) {
+			runShown(t, shown)
+		}
 	}
 }
 
