@@ -37,6 +37,26 @@ type angleRecord struct {
 	ripple   rainflow.Ripple
 	tj       [angles][]float64
 	counters [angles]*rainflow.Counter
+	thinned  thinnedRecord
+}
+
+// thinnedRecord holds one angle's reversals, and enough of the points between them for the dwell.
+type thinnedRecord struct {
+	times, tj []float64
+	ripple    rainflow.Ripple
+}
+
+func (t *thinnedRecord) set(r *angleRecord, tj []float64) {
+	const apart = 0.2 // periods between the points that are kept on a flank; near standstill all are
+	*t = thinnedRecord{t.times[:0], t.tj[:0], rainflow.Ripple{Free: t.ripple.Free[:0], Periods: t.ripple.Periods[:0]}}
+	periods, kept := r.ripple.Periods, 0
+	for k, x := range tj {
+		if k > 0 && k+1 < len(tj) && x > tj[k-1] == (tj[k+1] > x) && periods[k+1]-periods[kept] < apart && periods[k]-periods[k-1] > 0.4/angles {
+			continue
+		}
+		t.times, t.tj, kept = append(t.times, r.times[k]), append(t.tj, x), k
+		t.ripple.Free, t.ripple.Periods = append(t.ripple.Free, r.ripple.Free[k]), append(t.ripple.Periods, periods[k])
+	}
 }
 
 // commonPoint is a Tj in °C that is the same from every starting angle.
@@ -143,7 +163,8 @@ func (c *angleCounts) count(last bool) {
 					r.counters[a] = c.newCounter(j, a)
 				}
 				if len(tj) > 0 && num.Finite(floats.Sum(tj)) { // if not, the run that follows reports it
-					r.counters[a].AddWithRipple(r.times, tj, r.ripple)
+					r.thinned.set(r, tj)
+					r.counters[a].AddWithRipple(r.thinned.times, r.thinned.tj, r.thinned.ripple)
 					c.hottest[j][a] = max(c.hottest[j][a], floats.Max(tj))
 				}
 				if r.tj[a] = tj[:0]; last {

@@ -77,6 +77,7 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSurvey, err error) 
 	if !s.mission.Once {
 		if err := s.eachChunk(ctx, s.current.Len()-1, func(in *chunk) error {
 			new(rotation).advance(s, in, 0, &rule.last)
+			rule.periodStart = rule.last
 			return nil
 		}); err != nil {
 			return found, err

@@ -7,24 +7,31 @@ import (
 // averaged is the answer of [stepRule.next] for a step that runs on the period's mean loss.
 const averaged = -1
 
+// calmPeriods lie between two changes of method, each of which miscounts part of a cycle.
+const calmPeriods = 16
+
 // stepRule decides which of an inverter's steps are run period by period.
 type stepRule struct {
 	*setup
 	always  bool    // brute force
 	changes bool    // a change of load or speed is stepped through
 	slow    float64 // Hz below which a step that holds less than a period is stepped through
+	// speedChange is the relative change of speed, at the peak current, from which it is stepped
+	// through. It lifts the next peak by about a fifth as much of the ripple.
+	speedChange float64
 
-	last      operation
-	changed   bool    // the last step's current or speed differs notably from that before
-	speedJump bool    // under load
-	holdoff   float64 // periods still to step through after a change
-	idle      float64 // s without load
-	unsteady  int     // steps in which the load changed much within a period
+	last        operation
+	periodStart operation // the step with which the present period began
+	changed     bool      // the last step's current or speed differs notably from that before
+	speedJump   bool      // under load
+	holdoff     float64   // periods still to step through after a change
+	idle        float64   // s without load
+	unsteady    int       // steps in which the load changed much within a period
 }
 
 // newStepRule returns the rule of the run that gives the result.
 func newStepRule(s *setup) stepRule {
-	r := stepRule{setup: s, always: s.options.BruteForce, changes: s.counted || !s.options.Coarse, slow: math.Inf(1)}
+	r := stepRule{setup: s, always: s.options.BruteForce, changes: s.counted || !s.options.Coarse, slow: math.Inf(1), speedChange: 0.15}
 	if !r.changes {
 		r.slow = s.envelopeFrequency()
 	}
@@ -37,6 +44,7 @@ func newSearchRule(s *setup) stepRule {
 	const manyPeriods = 20
 	r := newStepRule(s)
 	r.slow = min(r.slow, max(s.quickFrequency(), manyPeriods/s.duration))
+	r.speedChange *= 2
 	return r
 }
 
@@ -49,19 +57,21 @@ func (r *stepRule) next(op *operation) (halvings int) {
 	const (
 		manyPeriods = 20   // in a step; then the one in which the load changes matters little
 		muchChange  = 0.03 // of the peak current, in one period
-		speedChange = 0.15 // relative, at the peak current; it lifts the next peak by about 3 % of the ripple
-		calmPeriods = 16   // between two changes of method, each of which miscounts part of a cycle
 		noLoad      = 1e-3 // of the peak current
 	)
 	last, peak, periods := &r.last, r.survey.peakCurrent, op.f*r.mission.Step
-	speedJump := min(math.Abs(op.Current), math.Abs(last.Current))*math.Abs(op.fOut-last.fOut) > speedChange*peak*max(op.f, last.f)
-	change := math.Abs(op.Current-last.Current) + math.Abs(op.Current*(op.Angle-last.Angle)/2)
+	speedJump := min(math.Abs(op.Current), math.Abs(last.Current))*math.Abs(op.fOut-last.fOut) > r.speedChange*peak*max(op.f, last.f)
+	change := loadChange(op, last)
 	cooled := r.idle > 10*r.deviceTau
 	if r.idle += r.mission.Step; math.Abs(op.Current) > noLoad*peak {
 		r.idle, cooled = 0, false
 	}
 	r.changed = speedJump || change > 0.003*peak || op.VDC != last.VDC
 	r.last, r.speedJump = *op, speedJump
+	if periods < 1 && op.f >= r.slow && !r.always {
+		return r.nextShort(op, speedJump)
+	}
+	r.periodStart = *op
 	unsteady := periods < manyPeriods && change > muchChange*periods*peak
 	if r.holdoff -= periods; unsteady {
 		r.unsteady++
@@ -80,7 +90,7 @@ func (r *stepRule) next(op *operation) (halvings int) {
 		return min(halvings, maxHalvings-8)
 	case periods >= manyPeriods:
 		r.holdoff = 0
-	case periods < 1 && op.f < r.slow:
+	case periods < 1:
 		r.holdoff = calmPeriods
 	case unsteady || speedJump:
 		r.holdoff = calmPeriods - periods
@@ -90,4 +100,25 @@ func (r *stepRule) next(op *operation) (halvings int) {
 		return 0
 	}
 	return averaged
+}
+
+// nextShort is next for a step that holds only a part of a period at speed, and need not be stepped through
+// for that. It compares with the start of the period, so that a log's noise does not count as a change of load.
+func (r *stepRule) nextShort(op *operation, speedJump bool) (halvings int) {
+	const muchChange = 0.1 // of the peak current
+	if r.holdoff -= op.f * r.mission.Step; r.changes && (speedJump || loadChange(op, &r.periodStart) > muchChange*r.survey.peakCurrent) {
+		r.holdoff = calmPeriods
+	}
+	if math.Abs(op.periods-r.periodStart.periods) >= 1 {
+		r.periodStart = *op
+	}
+	if r.holdoff > 0 && r.changes {
+		return 0
+	}
+	return averaged
+}
+
+// loadChange returns how far the current's phasor has moved, in A.
+func loadChange(op, before *operation) float64 {
+	return math.Abs(op.Current-before.Current) + math.Abs(op.Current*(op.Angle-before.Angle)/2)
 }

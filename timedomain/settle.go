@@ -18,8 +18,11 @@ func (s *setup) settle(ctx context.Context, e engine) error {
 	}
 	// Feedback slows the decay of the starting state, so these are generous.
 	timeConstants, tolerance := 50.0, 1e-9
-	if s.system.Converter.Inverter() {
+	switch e.(type) {
+	case *inverter:
 		timeConstants, tolerance = 20, 1e-3
+	case *angleSearch:
+		timeConstants, tolerance = 10, 0.02
 	}
 	n, out := s.current.Len(), s.newTraces()
 	lead := func(first int) error {
@@ -37,7 +40,7 @@ func (s *setup) settle(ctx context.Context, e engine) error {
 		err = lead(n - int(memory))
 	} else {
 		if s.system.Converter.Inverter() { // what its state means depends on how the last step was run
-			err = lead(max(n-chunkLen, 0))
+			err = lead(max(n-chunkLen/8, 0))
 		}
 		if err == nil {
 			err = s.shoot(modes, x, tolerance, func() error { return lead(0) })

@@ -40,7 +40,7 @@ func (e *inverter) stepThrough(ctx context.Context, op *operation, halvings int,
 			opposite = minus(e.system.Converter.LossAt(op.Point, 2*math.Pi*(phase+0.5), tj), meanLoss)
 		}
 		free := step.ripple.after(plus(seen.rippleFree, step.ripple.coast(&e.ripple, opposite)), minus(device.Pair{}, meanLoss))
-		if p == 0 || e.options.BruteForce || step.length > e.deviceTau/4 {
+		if p == 0 || e.options.BruteForce {
 			loss, ok = e.lossOver(step.ripple.stepping, free, lossAt)
 		} else { // the last piece's loss foretells the temperature well enough
 			loss = lossAt(step.ripple.after(free, loss))

@@ -2,6 +2,7 @@ package timedomain
 
 import (
 	"math"
+	"slices"
 
 	"example.org/wearbode/device"
 	"gonum.org/v1/gonum/floats"
@@ -23,22 +24,33 @@ func (c *circle) at(turn float64) (value float64) {
 	return value
 }
 
-// byStartAngle returns the function at the phase that a pass from each of the starting angles
-// has so many s into a step.
-func (c *circle) byStartAngle(op *operation, elapsed float64) (values circle) {
-	first, w := cubicWeights(op.phase(0, elapsed))
-	var unrolled [2*angles + 3]float64
-	copy(unrolled[:], c[:])
-	copy(unrolled[angles:], c[:])
-	copy(unrolled[2*angles:], c[:])
-	for a := range values {
-		v := unrolled[first+a:][:4]
-		if op.backward {
-			v = unrolled[first+(angles-a)%angles:][:4]
-		}
-		values[a] = w[0]*v[0] + w[1]*v[1] + w[2]*v[2] + w[3]*v[3]
+// unrolled is a circle written out more than twice, in the direction in which the starting angle moves the phase.
+type unrolled struct {
+	values   [2*angles + 2]float64
+	backward bool
+}
+
+func (u *unrolled) set(c *circle, backward bool) {
+	u.backward = backward
+	copy(u.values[:], c[:])
+	if backward {
+		slices.Reverse(u.values[1:angles])
 	}
-	return values
+	copy(u.values[angles:], u.values[:angles])
+	copy(u.values[2*angles:], u.values[:2])
+}
+
+// byStartAngle sets values to the function at the phase that a pass from each of the
+// starting angles has, given that of a pass from zero in turns.
+func (u *unrolled) byStartAngle(turn float64, values *circle) {
+	if u.backward {
+		turn = -turn
+	}
+	first, w := cubicWeights(turn)
+	v := (*[angles + 3]float64)(u.values[first:])
+	for a := range values {
+		values[a] = w[0]*v[a] + w[1]*v[a+1] + w[2]*v[a+2] + w[3]*v[a+3]
+	}
 }
 
 // cubicWeights returns the Catmull-Rom weights of the four samples around a phase in turns, and the first one's index.

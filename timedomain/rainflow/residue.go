@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	budget   = 4 << 20 // bytes in memory for each of the stack, the outlines and the slow cycles
-	batchLen = 4096
+	budget        = 4 << 20 // bytes in memory for each of the stack, the outlines and the slow cycles
+	compactBudget = 1 << 18
+	batchLen      = 4096
 )
 
 // reversal is a peak or a valley that is still open.
@@ -24,13 +25,15 @@ type reversal struct {
 type residue struct {
 	opt     Options
 	record  func([]Cycle)
+	budget  int
 	batch   []Cycle
 	outline outline
 
 	// For a record with a ripple.
 	freeOutline outline
 	slow        *spool.Array[slowCycle]
-	periods     float64 // of the whole record
+	waiting     []slowCycle // to go into slow
+	periods     float64     // of the whole record
 
 	// The stack of open reversals is deep followed by top. A ring-down fills it.
 	deep   *spool.Array[reversal]
@@ -41,9 +44,13 @@ type residue struct {
 }
 
 func newResidue(opt Options, record func([]Cycle)) *residue {
-	return &residue{opt: opt, record: record, deep: spool.New[reversal](budget),
-		outline:     outline{points: spool.New[point](budget)},
-		freeOutline: outline{points: spool.New[point](budget)}, slow: spool.New[slowCycle](budget)}
+	r := &residue{opt: opt, record: record, budget: budget}
+	if opt.Compact {
+		r.budget = compactBudget
+	}
+	r.deep, r.slow = spool.New[reversal](r.budget), spool.New[slowCycle](r.budget)
+	r.outline.points, r.freeOutline.points = spool.New[point](r.budget), spool.New[point](r.budget)
+	return r
 }
 
 func (r *residue) free() {
@@ -131,7 +138,10 @@ func (r *residue) emit(early, late reversal, count float64, before, after tie) {
 		c.Time -= period
 	}
 	if mayBeSlow(&c, peak.ripple, valley.ripple) {
-		r.fail(r.slow.Append(slowParts(nil, c, peak.ripple, valley.ripple, before, after)))
+		r.waiting = slowParts(r.waiting, c, peak.ripple, valley.ripple, before, after)
+		if len(r.waiting) >= batchLen/8 {
+			r.storeWaiting()
+		}
 	} else {
 		r.hand(c)
 	}
@@ -163,7 +173,7 @@ func (r *residue) fail(err error) {
 func (r *residue) finish(period float64) error {
 	r.fail(r.deep.Append(r.top))
 	open := r.deep
-	r.deep, r.top = spool.New[reversal](budget), r.top[:0]
+	r.deep, r.top = spool.New[reversal](r.budget), r.top[:0]
 	if r.opt.Once {
 		var previous reversal
 		each(r, open, 0, open.Len(), func(k int, next reversal) {

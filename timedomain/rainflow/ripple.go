@@ -225,11 +225,18 @@ func (r *residue) addFree(b *block) {
 	for k := range b.slow {
 		b.slow[k].index += offset
 	}
-	r.fail(r.slow.Append(b.slow))
+	r.waiting = append(r.waiting, b.slow...)
+	r.storeWaiting()
+}
+
+func (r *residue) storeWaiting() {
+	r.fail(r.slow.Append(r.waiting))
+	r.waiting = r.waiting[:0]
 }
 
 // finishSlow hands over the slow cycles that waited for the end of the record.
 func (r *residue) finishSlow() {
+	r.storeWaiting()
 	r.freeOutline.period = r.outline.period
 	each(r, r.slow, 0, r.slow.Len(), func(_ int, c slowCycle) {
 		if c.weight > 0 {
