@@ -61,7 +61,7 @@ func catalogue() map[string]entry {
 			},
 		},
 		"lesit": { // Held et al., 1997
-			defaults: constants{"a": 640, "alpha": 5, "ea": 78000},
+			defaults: constants{"a": 640, "alpha": 5, "ea": 78000, "swing_min": 30, "swing_max": 80},
 			form: func(c constants) form {
 				return form{logScale: math.Log(c["a"]), alpha: c["alpha"], theta: c["ea"] / gasConstant}
 			},

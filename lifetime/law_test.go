@@ -248,10 +248,10 @@ func TestMiner(t *testing.T) {
 func TestTestedRanges(t *testing.T) {
 	for name, want := range map[string]Range{
 		"semikron-sintered": {30, 120, 0.04, 60}, "skim63": {64, 113, 0.07, 63}, "cips08": {43, 130, 1, 15},
-		"coffin-manson": {MinSwing: 80, MaxSwing: 160}, "lesit": {},
+		"coffin-manson": {MinSwing: 80, MaxSwing: 160}, "lesit": {MinSwing: 30, MaxSwing: 80}, "power": {},
 	} {
 		law := testLaw(t, name, nil)
-		if got := law.Tested(); got != want || got.Known() == (name == "lesit") {
+		if got := law.Tested(); got != want || got.Known() == (name == "power") {
 			t.Errorf("%s was tested over %+v", name, got)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"example.org/wearbode/internal/page"
+	"example.org/wearbode/internal/warning"
 )
 
 // About says where a result came from. Every field may be empty, and all text is shown literally.
@@ -21,12 +22,10 @@ func (a About) newPage(subject string, warnings []string) page.Page {
 	return page.Page{Title: subject, Subtitle: a.Name, Warnings: a.warnings(warnings), Footer: "Made with wearbode."}
 }
 
-// warnings returns a's warnings and then the others, as sentences and each once.
+// warnings returns a's warnings and the others, as sentences, each once and in order of importance.
 func (a About) warnings(others []string) (all []string) {
-	for _, warning := range slices.Concat(a.Warnings, others) {
-		if warning = sentence(warning); !slices.Contains(all, warning) {
-			all = append(all, warning)
-		}
+	for _, text := range warning.Ordered(a.Warnings, others) {
+		all = append(all, sentence(text))
 	}
 	return all
 }

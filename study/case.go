@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
 	"example.org/wearbode/profile"
 )
@@ -111,7 +112,7 @@ func (s *Study) assemble(c *Case, in *signals, peak float64) error {
 	if err != nil {
 		return err
 	}
-	c.System, c.Warnings = system, append(c.Warnings, warnings...)
+	c.System, c.Warnings = system, warning.Ordered(c.Warnings, warnings)
 	m, converter := &c.Mission, &c.System.Converter
 	m.Ambient, m.VDC = in.columns["cooling.ambient"], in.columns["converter.v_dc"]
 	if converter.Inverter() {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/wearbode/device"
 	"example.org/wearbode/lifetime"
 )
 
@@ -37,6 +38,22 @@ func (s *Study) Law() (lifetime.Law, error) {
 		return law, s.errorf(s.blame("law", err), "[law]: %w", err)
 	}
 	return law, nil
+}
+
+// factorDoubt says if a Semikron law is left at the factor of another kind of chip than the switch.
+func (s *Study) factorDoubt(c *device.Converter) string {
+	name, _ := s.doc.Law["name"].(string)
+	if !strings.HasPrefix(name, "semikron") || s.doc.Law["factor"] != nil || s.doc.Law["a0"] != nil {
+		return ""
+	}
+	const lead = "the law is for silicon IGBTs of up to 1200 V, but "
+	switch part := &c.Switch; {
+	case part.Kind == device.MOSFET || c.Inverter() && c.Synchronous() || strings.Contains(part.Name, "SiC"):
+		return lead + "the switch is a MOSFET; for SiC, Semikron gives a third of that life: set factor = 0.33 in [law], or factor = 1 to keep it"
+	case part.Kind != device.Diode && part.Ratings.Voltage > 1200:
+		return lead + "the switch has a higher rating; for 1700 V, Semikron gives 0.65 of that life: set factor = 0.65 in [law], or factor = 1 to keep it"
+	}
+	return ""
 }
 
 // blame returns the dotted key, among a section's, that an error mentions first, or the section.

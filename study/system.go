@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
 )
 
@@ -75,7 +76,7 @@ func (s *Study) system(typical map[string]float64) (system model.System, warning
 		section, _, _ := strings.Cut(strings.TrimPrefix(err.Error(), "["), "]")
 		return system, nil, s.errorf(s.blame(section, err), "%w", err)
 	}
-	return system, append(warnings, s.doubts(&system)...), nil
+	return system, warning.Ordered(warnings, s.doubts(&system)), nil
 }
 
 func (s *Study) addParts(c *device.Converter) (warnings []string, err error) {
@@ -98,14 +99,17 @@ func (s *Study) addParts(c *device.Converter) (warnings []string, err error) {
 func (s *Study) doubts(system *model.System) []string {
 	c := &system.Converter
 	warnings := s.unusedKeys(c)
-	if c.Inverter() && len(system.Cooling.Sink.R) > 0 && system.Cooling.Positions == 0 {
-		warnings = append(warnings, fmt.Sprintf("all %d switch positions are taken to heat the one heat sink; set positions in [cooling] to confirm or change that", c.Positions()))
-	}
-	if c.Inverter() && c.Switch.Kind == "" && c.Diode == nil {
-		warnings = append(warnings, `the switch is taken as a MOSFET, since there is no [diode]; set kind = "mosfet" in [switch] to confirm that`)
+	if doubt := s.factorDoubt(c); doubt != "" {
+		warnings = append(warnings, doubt)
 	}
 	if assumed := system.Law.Assumed(); len(assumed) > 0 {
 		warnings = append(warnings, "the law assumes "+strings.Join(assumed, ", ")+"; give your device's values in [law]")
+	}
+	if c.Inverter() && len(system.Cooling.Sink.R) > 0 && system.Cooling.Positions == 0 {
+		warnings = append(warnings, warning.Assumed(fmt.Sprintf("all %d switch positions heat the one heat sink; set positions in [cooling] to confirm or change that", c.Positions())))
+	}
+	if c.Inverter() && c.Switch.Kind == "" && c.Diode == nil {
+		warnings = append(warnings, warning.Assumed(`the switch is a MOSFET, since there is no [diode]; set kind = "mosfet" in [switch] to confirm that`))
 	}
 	return warnings
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"example.org/wearbode/device"
 )
@@ -12,6 +13,9 @@ import (
 // judge adds the violated limits and the warnings to a result.
 func (s *setup) judge(ctx context.Context, r *Result, w *watch) error {
 	c := &s.system.Converter
+	if c.Inverter() {
+		r.Warnings = s.outputWarnings()
+	}
 	warn := func(format string, args ...any) { r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...)) }
 	for j, part := range c.Parts() {
 		d := &r.Devices[j]
@@ -36,18 +40,19 @@ func (s *setup) judge(ctx context.Context, r *Result, w *watch) error {
 		r.Violations = append(r.Violations, l.Violation)
 		warn(l.message+", first at %.6g s", l.Device, l.Worst, l.Limit, l.Time)
 	}
+	var extrapolated []string
 	for j, part := range c.Parts() {
 		d := &r.Devices[j]
 		reached := device.Span{MaxCurrent: c.PeakCurrent(s.survey.peakCurrent), MaxVoltage: s.survey.maxVDC, MinTemperature: d.TjMin, MaxTemperature: d.TjMax}
 		for _, beyond := range part.Covered.Exceeded(reached) {
-			warn("the %s's %s", d.Name, beyond)
+			extrapolated = append(extrapolated, fmt.Sprintf("the %s's %s", d.Name, beyond))
 		}
+	}
+	if len(extrapolated) > 0 {
+		warn("%s", strings.Join(extrapolated, "; "))
 	}
 	if c.Topology == device.Boost && s.survey.minCurrent < -0.01*s.survey.peakCurrent {
 		warn("the boost converter's current reverses, to %.4g A; that heats the other half of a two-way converter, which is not followed", s.survey.minCurrent)
-	}
-	if c.Inverter() {
-		r.Warnings = append(r.Warnings, s.outputWarnings()...)
 	}
 	if d := r.Devices[r.Weakest()]; d.UntestedShare > 0.5 {
 		warn("%.0f %% of the %s's damage comes from cycles outside the law's tested range, so the life is an extrapolation", 100*d.UntestedShare, d.Name)

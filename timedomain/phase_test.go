@@ -215,6 +215,9 @@ func TestNoThresholdOfFrequencyMakesTheDamageJump(t *testing.T) {
 		"pulses": {200, 200, 0, 0, 150, 0, 0, 60}, "small steps": {200, 190, 160, 150, 150, 170, 200, 200}, "steady": constant(20, 200),
 	} {
 		for _, f := range []float64{0, device.Standstill, 0.25, 1, 5, 20 / 3.0, 20, 100 / 3.0} {
+			if f == 0 && name == "steady" { // no damage at all
+				continue
+			}
 			at := func(f float64) []float64 {
 				return damages(t, warmInverter(f), model.Mission{Step: 1, Current: current})
 			}

@@ -60,12 +60,15 @@ func EstimateSpectrum(ctx context.Context, system model.System, load Spectrum, o
 			return nil, err
 		}
 		r.Devices = append(r.Devices, d)
-		r.Warnings = append(r.Warnings, c.warnings(&system, &d)...)
+		r.Warnings = append(r.Warnings, c.warnings(&system, d.Name)...)
 	}
 	if load.Of == Current && system.Limit > 0 {
 		r.Warnings = append(r.Warnings, "for a spectrum, the current limit is taken to act behind the loop")
 	}
 	r.warnOfUnreliable()
+	if d, tested := r.Devices[r.Weakest()], system.Law.Tested(); d.Damage > 0 && (d.Swing < tested.MinSwing || tested.MaxSwing > 0 && d.Swing > tested.MaxSwing) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("most of the %s's damage comes from swings near %.3g K, outside the law's tested range, so the life is an extrapolation", d.Name, d.Swing))
+	}
 	return r, nil
 }
 
@@ -145,18 +148,15 @@ func (c chain) estimate(method spectral.Method, law lifetime.Law) (Spectral, err
 	return d, nil
 }
 
-// warnings says if Tj often passes its rating, and if the swings lie outside the law's tests.
-func (c chain) warnings(system *model.System, d *Spectral) (warnings []string) {
+// warnings says if Tj often passes its rating.
+func (c chain) warnings(system *model.System, name string) (warnings []string) {
 	rating := system.Converter.Parts()[c.linear.Device].Ratings.MaxTj()
 	high := c.linear.Tj + 3*math.Sqrt(c.tj.Variance())
 	if c.records != nil {
 		high = c.records.highTj
 	}
 	if high > rating {
-		warnings = append(warnings, fmt.Sprintf("the %s's Tj is %.4g °C at three deviations above its mean, which is above a rating of %g °C", d.Name, high, rating))
-	}
-	if tested := system.Law.Tested(); d.Damage > 0 && (d.Swing < tested.MinSwing || tested.MaxSwing > 0 && d.Swing > tested.MaxSwing) {
-		warnings = append(warnings, fmt.Sprintf("most of the %s's damage comes from swings near %.3g K, outside the law's tested range, so the life is an extrapolation", d.Name, d.Swing))
+		warnings = append(warnings, fmt.Sprintf("the %s's Tj is %.4g °C at three deviations above its mean, which is above a rating of %g °C", name, high, rating))
 	}
 	return warnings
 }

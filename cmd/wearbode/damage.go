@@ -3,13 +3,13 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/progress"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/spectral"
 	"example.org/wearbode/study"
 	"example.org/wearbode/timedomain"
@@ -57,7 +57,7 @@ type damageResult struct {
 
 func newDamageResult(found *validate.Result, said remarks) *damageResult {
 	r := &damageResult{Devices: estimatedDevices(found), Violations: found.Violations, tjMax: found.Devices[found.Weakest()].TjMax,
-		remarks: remarks{said.Notes, slices.Concat(found.Warnings, said.Warnings)}}
+		remarks: remarks{said.Notes, warning.Ordered(said.Warnings, found.Warnings)}}
 	r.estimated, r.Methods = newEstimated(found, found.Weakest())
 	return r
 }

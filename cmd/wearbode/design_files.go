@@ -13,6 +13,7 @@ import (
 	"example.org/wearbode/design"
 	"example.org/wearbode/internal/designtext"
 	"example.org/wearbode/internal/output"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/export"
 )
@@ -60,7 +61,7 @@ func designedPart(r *design.Result) (export.Kind, transfer.System) {
 }
 
 func (e *designExports) write(j *job, r *design.Result, in *designInputs) error {
-	m := export.Model{Kind: export.ClosedLoop, Title: "A current loop designed for life", System: r.Closed, Unit: "A/A", Warnings: slices.Concat(r.Warnings, in.Warnings),
+	m := export.Model{Kind: export.ClosedLoop, Title: "A current loop designed for life", System: r.Closed, Unit: "A/A", Warnings: warning.Ordered(in.Warnings, r.Warnings),
 		Inputs: []string{"reference"}, Outputs: []string{"current"},
 		Notes: []string{fmt.Sprintf("Designed on %s: a life gain of %.3g at a tracking error of %.3g.", strings.Join(in.names, ", "), r.LifeGain, r.Error)},
 		Constants: []export.Constant{

@@ -2,13 +2,13 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"example.org/wearbode/design"
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/designtext"
 	"example.org/wearbode/internal/output"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/transfer"
 )
 
@@ -91,7 +91,7 @@ func (c *designer) result(found *design.Result, in *designInputs) designResult {
 		designPoint: designPointOf(found.Point), Verdict: designtext.Verdict(found.Point, found.Options),
 		Method: found.Options.Method, Structure: found.Options.Structure, ClosedLoop: found.Closed,
 		Settling: found.Step.Settling, Overshoot: found.Step.Overshoot, Weakest: device.Role(found.Device),
-		remarks: remarks{in.Notes, slices.Concat(found.Warnings, in.Warnings)}, found: found, use: c.exports.use(found),
+		remarks: remarks{in.Notes, warning.Ordered(in.Warnings, found.Warnings)}, found: found, use: c.exports.use(found),
 	}
 	if _, designed := designedPart(found); found.Robustness == nil {
 		r.Prefilter = &designed

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
 	"example.org/wearbode/prognosis"
 )
@@ -101,7 +102,7 @@ func newLifeResult(service *lifeService, o prognosis.Options, found *prognosis.R
 		HoursPerYear: cmp.Or(o.HoursPerYear, model.SecondsPerYear/3600), CalendarYears: o.CalendarYears,
 		StartsPerYear: o.StartsPerYear, StartShare: weakest.StartShare,
 		Ageing: cmp.Or(o.Ageing.Model, prognosis.NoAgeing), Bench: lifeBench(o.Bench),
-		remarks: remarks{service.Notes, slices.Concat(found.Warnings, service.Warnings)},
+		remarks: remarks{service.Notes, warning.Ordered(service.Warnings, found.Warnings)},
 		found:   found, options: o, recorded: service.duties[0].Tj != nil,
 		ambient: fmt.Sprintf("%g °C", service.system.Cooling.Ambient),
 	}

@@ -3,12 +3,12 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"example.org/wearbode/internal/progress"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/study"
 	"example.org/wearbode/timedomain"
 )
@@ -81,5 +81,5 @@ func (c *simulator) simulate(j *job, s *study.Study, path string, bar *progress.
 		return nil, fmt.Errorf("%s: %w", opened.Name, err)
 	}
 	return simulateResult{originOf(opened), r.Devices[r.Weakest()].Name, countedDevices(r), r.Violations,
-		remarks{opened.Notes, slices.Concat(r.Warnings, opened.Warnings)}}, nil
+		remarks{opened.Notes, warning.Ordered(opened.Warnings, r.Warnings)}}, nil
 }

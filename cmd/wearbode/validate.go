@@ -3,11 +3,11 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/pflag"
 
 	"example.org/wearbode/internal/progress"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/report"
 	"example.org/wearbode/study"
 	"example.org/wearbode/validate"
@@ -155,7 +155,7 @@ func (c *validator) runSpectrum(j *job) error {
 func newValidateResult(found *validate.Result, said remarks) *validateResult {
 	weakest := found.Weakest()
 	r := &validateResult{Rainflow: newCounted(found.Rainflow, weakest), Devices: map[string]bothPaths{}, Violations: found.Violations,
-		remarks: remarks{said.Notes, slices.Concat(found.Warnings, said.Warnings)}, counted: countedDevices(found.Rainflow)}
+		remarks: remarks{said.Notes, warning.Ordered(said.Warnings, found.Warnings)}, counted: countedDevices(found.Rainflow)}
 	r.Spectral, r.Methods = newEstimated(found, weakest)
 	for name, estimate := range estimatedDevices(found) {
 		r.Devices[name] = bothPaths{r.counted[name], estimate}

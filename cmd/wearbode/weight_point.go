@@ -100,7 +100,7 @@ func (p *pointChoice) onProfile(j *job, s *study.Study, path string, at *operati
 	if at.Linear, at.Warnings, err = validate.Linearise(j.ctx, c.System, c.Mission, p.device); err != nil {
 		return fmt.Errorf("%s: %w", c.Name, err)
 	}
-	at.Warnings = append(at.Warnings, c.Warnings...)
+	at.Warnings = slices.Concat(c.Warnings, at.Warnings)
 	return nil
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/output"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/export"
 )
@@ -24,6 +25,7 @@ type weightResult struct {
 
 // complete adds the operating point and the warnings to the model, and finds its roots.
 func (r *weightResult) complete() (err error) {
+	r.at.Warnings = warning.Ordered(r.at.Warnings)
 	point, constants := r.at.facts()
 	r.model.Notes = append(r.model.Notes, "Operating point: "+point+".")
 	r.model.Constants, r.model.Warnings = append(r.model.Constants, constants...), r.at.Warnings

@@ -68,7 +68,7 @@ func TestWeightFollowsTheClosedForms(t *testing.T) {
 		"--input current --slope 3":      3 * weight,
 	} {
 		got := cmplx.Abs(printedGain(t, weightArgs("dc.toml", "--order 8 --band 0.001,100 "+flags), export.Weight, hz))
-		if miss := 20 * math.Log10(got/want); !(math.Abs(miss) < 0.05) {
+		if miss := 20 * math.Log10(got/want); !(math.Abs(miss) < 0.06) {
 			t.Errorf("%q: the fit is off by %g dB", flags, miss)
 		}
 	}

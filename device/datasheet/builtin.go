@@ -41,6 +41,7 @@ func Builtin(name string, options Options) (Sheet, error) {
 	}
 	r := reading{options: options, Sheet: Sheet{Source: m.source, Conditions: m.drive}}
 	err := r.readModule(m)
+	r.warnOfAssumptions()
 	return r.Sheet, err
 }
 

@@ -189,7 +189,7 @@ func (d *database) readDiode(kind device.Kind) error {
 	d.Part.Kind = device.Diode
 	own, toSink := d.Diode, d.DiodeToSink
 	if kind == device.MOSFET && len(own.Foster.R) == 0 {
-		d.warn("the diode is the one inside the switch, and the file has one thermal network for both")
+		d.assume("the diode is the one inside the switch, and the file has one thermal network for both")
 		own.Foster, toSink = d.Switch.Foster, d.SwitchToSink
 	}
 	d.describe(own, toSink)

@@ -70,7 +70,7 @@ func (d *database) gateOn() (float64, error) {
 	case wanted != nil:
 		gate = d.within(have, "v_gate", *wanted)
 	case len(have) > 1:
-		d.warn("the file has curves for gate voltages of %s V; %g V is used unless you give v_gate under [switch]", listed(have), gate)
+		d.assume("the file has curves for gate voltages of %s V; %g V is used unless you give v_gate under [switch]", listed(have), gate)
 	}
 	d.Conditions["v_gate"] = gate
 	return gate, nil
@@ -131,7 +131,7 @@ func (d *database) outputCurves(sets []dataset) (surface, error) {
 	members := map[float64]surface{}
 	for _, s := range sets {
 		if members[*s.Temperature] != nil {
-			d.warn("%s repeats the conditions of an earlier curve, and is left out", s.key)
+			d.assume("%s repeats the conditions of an earlier curve, and is left out", s.key)
 			continue
 		}
 		c, err := d.outputCurve(s)
@@ -163,7 +163,7 @@ func (d *database) outputCurve(s dataset) (*curve, error) {
 	if knee >= 0 || len(points) == 1 {
 		points = append(points, point{0, max(knee, 0)})
 	} else if first > lateStart*last {
-		d.warn("the %s starts at %.3g A, and is extrapolated below that", onStateVoltage, first)
+		d.assume("the %s starts at %.3g A, and is extrapolated below that", onStateVoltage, first)
 	}
 	d.cover(device.Span{MaxCurrent: last})
 	return newCurve(points, true), nil

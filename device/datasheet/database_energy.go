@@ -95,7 +95,7 @@ func (d *database) energy(t transition) (surface, error) {
 			bySupply[tj] = map[float64]surface{0: func(_, _, _ float64) float64 { return 0 }}
 		}
 		if bySupply[tj][supply] != nil {
-			d.warn("%s repeats the conditions of an earlier curve, and is left out", s.key)
+			d.assume("%s repeats the conditions of an earlier curve, and is left out", s.key)
 			continue
 		}
 		factor, err := d.resistanceFactor(t, s)
@@ -113,7 +113,7 @@ func (d *database) energy(t transition) (surface, error) {
 	d.cover(device.Span{MaxVoltage: slices.Max(supplies)})
 	d.coverTemperatures(switchingEnergy, slices.Sorted(maps.Keys(members)))
 	if len(supplies) == 1 {
-		d.warn("the %s is given at %g V only, and is scaled in proportion from there", switchingEnergy, supplies[0])
+		d.assume("the %s is given at %g V only, and is scaled in proportion from there", switchingEnergy, supplies[0])
 	}
 	return across(temperature, members), nil
 }
@@ -139,7 +139,7 @@ func (d *database) chooseCurves(t transition) []dataset {
 	if t.resistance == nil {
 		wanted = nearest(have, wanted)
 		if len(have) > 1 {
-			d.warn("the file has the %s for gate resistances of %s Ω; %g Ω is used unless you give %s", t.quantity, listed(have), wanted, t.resistanceKey)
+			d.assume("the file has the %s for gate resistances of %s Ω; %g Ω is used unless you give %s", t.quantity, listed(have), wanted, t.resistanceKey)
 		}
 	}
 	if _, set := d.Conditions[t.resistanceKey]; !set {
@@ -154,7 +154,7 @@ func (d *database) energyCurve(s dataset) *curve {
 	c := newCurve(points, false)
 	if first := c.x[0]; first > 0 {
 		if first > lateStart*c.end() {
-			d.warn("the switching energy's curves start well above zero current, and are drawn straight down to zero")
+			d.assume("the switching energy's curves start well above zero current, and are drawn straight down to zero")
 		}
 		c = newCurve(append(points, point{}), false)
 	}

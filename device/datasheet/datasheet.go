@@ -67,7 +67,7 @@ type Sheet struct {
 	NoDrop, NoEnergy bool
 	// Lacks says what must be supplied before the part is simulated, and by which key.
 	Lacks []string
-	// Warnings lists doubtful data, and what was assumed in place of missing data.
+	// Warnings lists doubtful data, and then, as one warning, what was assumed in place of missing data.
 	Warnings []string
 }
 
@@ -139,6 +139,7 @@ func read(raw []byte, options Options) (*reading, error) {
 		return nil, err
 	}
 	r.checkMagnitudes()
+	r.warnOfAssumptions()
 	return r, nil
 }
 

@@ -141,7 +141,7 @@ func (p *plecs) stages(branch *element) (resistances, taus []float64, err error)
 		}
 		if tau == 0 {
 			tau = instant
-			p.warn("a thermal stage has no heat capacity, and is given a time constant of 1 µs")
+			p.assume("a thermal stage has no heat capacity, and is given a time constant of 1 µs")
 		}
 		resistances, taus = append(resistances, resistance), append(taus, tau)
 	}

@@ -27,7 +27,7 @@ func (p *plecs) readLosses() error {
 		if !l.gateOff.unknown && l.gateOff.conducting(-1) == nil {
 			return fmt.Errorf("%w: the file has no on-state voltage at negative currents, which would be its diode; name the diode's own file under [diode]", ErrNoPart)
 		}
-		p.warn("the diode is the one inside the switch, and the file has one thermal network for both")
+		p.assume("the diode is the one inside the switch, and the file has one thermal network for both")
 		p.Part.Forward, err = p.path(l.gateOff, l, []quadrant{{-1, 1}})
 	default:
 		err = p.readSwitch(l)
@@ -171,7 +171,7 @@ func (p *plecs) noteCoverage(l *loss, q quadrant, s surface) {
 		p.coverTemperatures(l.quantity, axis)
 	}
 	if len(l.single) > 0 {
-		p.warn("the %s is given at %s only, and is scaled in proportion from there", l.quantity, strings.Join(l.single, " and "))
+		p.assume("the %s is given at %s only, and is scaled in proportion from there", l.quantity, strings.Join(l.single, " and "))
 	}
 	i, v := cmp.Or(span.MaxCurrent, usualCurrent), cmp.Or(span.MaxVoltage, usualVoltage)
 	if x := s(i, v, 25); x > 0 && x == s(i/3, v, 25) {
@@ -182,7 +182,7 @@ func (p *plecs) noteCoverage(l *loss, q quadrant, s surface) {
 	for _, axis := range l.axes[current] {
 		first := min(q.i*slices.Min(axis), q.i*slices.Max(axis))
 		if len(axis) > 1 && first > lateStart*i {
-			p.warn("the %s starts at %.3g A, and is extrapolated below that", l.quantity, first)
+			p.assume("the %s starts at %.3g A, and is extrapolated below that", l.quantity, first)
 		}
 	}
 }

@@ -8,16 +8,28 @@ import (
 	"unicode"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/warning"
 )
 
 // reading is a sheet in the making, with what both formats share.
 type reading struct {
 	Sheet
-	options Options
+	options     Options
+	assumptions []string // routine ones, which become one warning
 }
 
 func (r *reading) warn(format string, args ...any) {
 	r.Warnings = appendNew(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *reading) assume(format string, args ...any) {
+	r.assumptions = appendNew(r.assumptions, fmt.Sprintf(format, args...))
+}
+
+func (r *reading) warnOfAssumptions() {
+	if len(r.assumptions) > 0 {
+		r.Warnings = append(r.Warnings, warning.Assumed(r.assumptions...))
+	}
 }
 
 func (r *reading) lack(format string, args ...any) {
@@ -60,7 +72,7 @@ func (r *reading) coverTemperatures(quantity string, temperatures []float64) {
 	measured := slices.DeleteFunc(slices.Clone(temperatures), func(t float64) bool { return t > hottestMeasured })
 	switch {
 	case len(temperatures) == 1:
-		r.warn("the %s is given at %g °C only, and is taken to be the same at any temperature", quantity, temperatures[0])
+		r.assume("the %s is given at %g °C only, and is taken to be the same at any temperature", quantity, temperatures[0])
 	case len(measured) > 0:
 		r.cover(device.Span{MinTemperature: slices.Min(measured), MaxTemperature: slices.Max(measured)})
 	}
