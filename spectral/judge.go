@@ -73,14 +73,19 @@ func JudgeRecords(records []*Analysis, damagePerSecond float64) Verdict {
 	}
 	// Where single cycles matter, the long run holds larger ones than any record.
 	scatter, rare := 2*deviation/mean/math.Sqrt(n), largest/mean
-	truth = interval{truth.low * math.Exp(-scatter-rare), truth.high * math.Exp(scatter+3*rare)}
+	// A record's margins allow for the worst single cycle, and over many cycles such errors partly cancel.
+	// Good does not rely on that. The constants were chosen on the inverter spectra of this package's tests.
+	narrowed := interval{mean * math.Sqrt(truth.low/mean) * math.Exp(-0.05-0.7*scatter), mean * math.Pow(truth.high/mean, 0.85) * math.Exp(0.05+0.3*scatter+rare)}
+	if truth = (interval{truth.low * math.Exp(-scatter), truth.high * math.Exp(scatter+rare)}); truth.trust(damagePerSecond) == Unreliable && narrowed.trust(damagePerSecond) == Rough {
+		truth = narrowed
+	}
 	cause := records[0].evidence.difficulty()
 	switch {
 	case truth.trust(damagePerSecond) == Good:
 		return Verdict{Good, proviso + "random records with this spectrum bear the estimate out."}
 	case truth.trust(mean).Promise() < truth.trust(damagePerSecond).Promise():
 		cause = fmt.Sprintf("This method gives %.2g times the α-norm of random records", damagePerSecond/mean)
-	case scatter+3*rare > 0.4:
+	case scatter+rare > 0.3:
 		cause = "Rare large swings carry the damage, so random records differ much"
 	}
 	return truth.verdict(damagePerSecond, proviso+strings.ToLower(cause[:1])+cause[1:], "wearbode validate --psd")

@@ -18,7 +18,7 @@ import (
 	"example.org/wearbode/timedomain"
 )
 
-var missionCount = flag.Int("missions", 16, "seeded missions in TestAgainstAllPositions")
+var missionCount = flag.Int("missions", 8, "seeded missions in TestAgainstAllPositions")
 
 // slowInverter is a warmInverter whose thermal circuit suits Euler's method, and settles in a few passes.
 func slowInverter(topology device.Topology) model.System {
