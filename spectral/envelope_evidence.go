@@ -8,11 +8,12 @@ import (
 // complete adds to the analysis of an envelope's peaks what those do not show, and widens its
 // evidence, if any, to match. The margins were chosen on the inverter loads of this package's tests.
 func (r *ripple) complete(p *period, a *Analysis, m norms, law *cycleLaw) {
-	lengthened, humps := r.humpDamages(law.law)
+	humps := r.humpDamages(law.law)
 	one, lowest := p.shortest(), slices.Min(r.Valley)
 	largest := func(tOn float64) float64 { return law.law.Damage(p.max-lowest, (p.max+lowest)/2, tOn) / one.duration() }
 	dwell := one.dwell()
-	a.Estimate.DamagePerSecond = max(a.Estimate.DamagePerSecond+lengthened, largest(dwell)-r.RippleDamage)
+	replaced := min(humps.replaced, r.RippleDamage, a.Estimate.DamagePerSecond)
+	a.Estimate.DamagePerSecond = max(a.Estimate.DamagePerSecond+humps.lengthened-replaced, largest(dwell)-r.RippleDamage)
 	e := a.evidence
 	if e == nil {
 		return
@@ -22,8 +23,8 @@ func (r *ripple) complete(p *period, a *Analysis, m norms, law *cycleLaw) {
 	// A swing that lasts only a few periods may be a cycle of the ripple: with its
 	// heating time, and already among its damage. quick is how likely that is.
 	quick, shorter := r.quickness(a, m, law)
-	slow := (e.truth.low + lengthened/2) * math.Pow(shorter, 0.9*quick)
-	low := max(r.RippleDamage, slow) + (1-quick)*min(r.RippleDamage, slow)
+	slow := (e.truth.low + humps.lengthened/2) * math.Pow(shorter, 0.9*quick)
+	low := max(r.RippleDamage, slow) + (1-quick)*max(min(r.RippleDamage, slow)-replaced, 0)
 
 	// Where the output slows down its ripple grows, and the least change of load can give that cycle a long dwell.
 	meanHz := (r.Periods[len(r.Periods)-1] - r.Periods[0]) / (float64(len(r.Periods)-1) * r.step)
@@ -32,10 +33,10 @@ func (r *ripple) complete(p *period, a *Analysis, m norms, law *cycleLaw) {
 		slowed = min(max(1.5-2*r.hzAt(slices.Index(r.Peak, p.max))/meanHz, 0), 1)
 	}
 	longest := largest(dwell * math.Pow(one.duration()/2/dwell, slowed))
-	high := r.RippleDamage + max(e.truth.high*math.Exp(0.3*quick)+1.5*lengthened, (1.4+slowed)*humps, 1.1*longest)
+	high := r.RippleDamage + max(e.truth.high*math.Exp(0.3*quick)+1.5*humps.lengthened+humps.resolved, (1.6+slowed)*humps.whole, 1.1*longest)
 
-	margin := 0.1 + 0.2*slowed
-	e.truth = interval{min(low*math.Exp(-margin-0.3*quick), e.estimate), max(high*math.Exp(margin+0.01*a.Estimate.Law.Alpha), e.estimate)}
+	margin, steep := 0.1+0.2*slowed, 0.01*a.Estimate.Law.Alpha
+	e.truth = interval{min(low*math.Exp(-margin-0.3*quick-steep), e.estimate), max(high*math.Exp(margin+steep*(1+2*slowed)), e.estimate)}
 	switch {
 	case quick > 0.5:
 		e.doubt = "The load changes within a few periods of the output, so its swings and the ripple are hard to tell apart"

@@ -1,6 +1,7 @@
 package spectral
 
 import (
+	"math"
 	"slices"
 
 	"example.org/wearbode/lifetime"
@@ -19,7 +20,8 @@ func (r *ripple) humps(visit func(hump)) {
 	start := slices.Index(free, slices.Min(free))
 	h := hump{start, -1, start}
 	for k := start + 1; k <= start+n; k++ {
-		x, turn := free[k%n], leastTurn*r.heightAt(k)
+		x := free[k%n]
+		turn := leastTurn * max(r.heightAt(k), 2*math.Abs(r.Peak[k%n]-x)) // the second is for a ripple that the samples resolve
 		switch {
 		case h.top < 0 && x <= free[h.first%n]:
 			h.first = k
@@ -52,9 +54,15 @@ const rippleOnShare = 0.4
 // onTimeAt returns the heating time in s of the ripple in sample k.
 func (r *ripple) onTimeAt(k int) float64 { return rippleOnShare / r.hzAt(k) }
 
-// humpDamages returns two sums over the humps, in 1/s. However low a hump is, it lengthens the heating time
-// of one cycle of the ripple, and least is what that adds. Whole takes each hump as one cycle between its extremes.
-func (r *ripple) humpDamages(law lifetime.Law) (least, whole float64) {
+// humpSums are damages in 1/s over the humps. However low a hump is, it lengthens the heating time of one cycle of the ripple.
+type humpSums struct {
+	lengthened float64 // what that adds, for a ripple between valleys and peaks
+	resolved   float64 // the same for a ripple that the samples resolve, whose spectrum shows a part of it
+	replaced   float64 // of the cycles of the ripple that become slow ones, beyond the height that those take off
+	whole      float64 // of each hump as one cycle between its extremes, less a cycle of the ripple
+}
+
+func (r *ripple) humpDamages(law lifetime.Law) (sums humpSums) {
 	n, step := len(r.Peak), r.step
 	r.humps(func(h hump) {
 		level := (r.RippleFree[h.top%n] + max(r.RippleFree[h.first%n], r.RippleFree[h.last%n])) / 2
@@ -78,8 +86,13 @@ func (r *ripple) humpDamages(law lifetime.Law) (least, whole float64) {
 		top, own := r.Peak[peak%n], min(r.onTimeAt(peak), dwell)
 		damage := func(swing, tOn float64) float64 { return law.Damage(swing, top-swing/2, tOn) }
 		height := min(r.heightAt(peak), max(r.heightAt(h.first), r.heightAt(h.last)))
-		least += damage(height, dwell) - damage(height, own)
-		whole += max(damage(top-max(before, after), dwell)-damage(r.heightAt(peak), own), 0)
+		swing, perSecond := top-max(before, after), 1/(float64(n)*step)
+		sums.lengthened += perSecond * (damage(height, dwell) - damage(height, own))
+		sums.replaced += perSecond * (damage(min(r.heightAt(peak), swing), own) - damage(min(height, swing), own))
+		sums.whole += perSecond * max(damage(swing, dwell)-damage(r.heightAt(peak), own), 0)
+		if r.heightAt(peak) == 0 {
+			sums.resolved += perSecond * max(damage(swing, dwell)-damage(swing, own), 0)
+		}
 	})
-	return least / (float64(n) * step), whole / (float64(n) * step)
+	return sums
 }

@@ -135,7 +135,14 @@ func (p *period) dwell() float64 {
 	if free[peak]-free[valley] <= leastTurn*(p.max-valleys[valley]) {
 		return own
 	}
-	return max(own, p.dwellOf(free, peak, (free[peak]+free[valley])/2))
+	// The rise and the fall each make half of the cycle, and are slow if they last over a period of the ripple.
+	apart := math.Abs(r.Periods[peak] - r.Periods[valley])
+	other := r.Periods[len(p.record)-1] - apart
+	if p.n > len(p.record) {
+		other = apart
+	}
+	slow := (min(max(10*apart-9, 0), 1) + min(max(10*other-9, 0), 1)) / 2
+	return own * math.Pow(max(p.dwellOf(free, peak, (free[peak]+free[valley])/2)/own, 1), slow)
 }
 
 func (p *period) dwellOf(x []float64, peak int, middle float64) float64 {

@@ -13,11 +13,10 @@ import (
 // the loss from the table's waveforms, and passes over the steps to which the angle does not matter.
 type angleSearch struct {
 	meanModel
-	x        []float64 // the states of mean, and then of each ripple mode at each angle
-	stepping bool      // the ripple modes hold their whole state, and not only what differs from the periodic response
-	skipped  float64   // s by which that difference has yet to decay
-	quiet    float64   // s since the last step that was stepped through
-	counts   *angleCounts
+	x       []float64 // the states of mean, and then of each ripple mode at each angle
+	skipped float64   // s by which the ripple modes have yet to decay
+	quiet   float64   // s since the last step that was stepped through
+	counts  *angleCounts
 
 	rise        [2]circle   // K that the ripple modes add to each device's Tj
 	loss, slope [2]unrolled // of the present step: W above the mean loss, and W/K
@@ -52,7 +51,7 @@ func (e *angleSearch) advance(ctx context.Context, in *chunk, _ []DeviceTrace, _
 	for k := range in.current {
 		halvings := e.begin(in, k, &op)
 		if op.sample == 0 {
-			e.returnToStartAngle(&op)
+			e.returnToStartAngle(&op, e.shiftByRipple)
 		}
 		if halvings != averaged {
 			if err := e.stepThrough(ctx, &op, halvings); err != nil {
@@ -66,17 +65,6 @@ func (e *angleSearch) advance(ctx context.Context, in *chunk, _ []DeviceTrace, _
 	}
 	e.decay()
 	return nil
-}
-
-// returnToStartAngle is [inverter.returnToStartAngle] for all the angles.
-func (e *angleSearch) returnToStartAngle(first *operation) {
-	moved := e.lastBeforeStart()
-	if !e.stepping {
-		e.last = moved
-	} else if weight := continuity(&e.last, first); weight > 0 {
-		e.shiftByRipple(-weight, &e.last, e.mission.Step)
-		e.shiftByRipple(weight, &moved, e.mission.Step)
-	}
 }
 
 // shiftByRipple is [inverter.shiftByRipple] for all the angles.

@@ -4,50 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"example.org/wearbode/device"
 	"example.org/wearbode/internal/cycling"
-	"gonum.org/v1/gonum/floats"
 )
-
-// rest is the part of a step that runs on the mean loss: all of it, or what follows a stepped start.
-type rest struct {
-	start float64 // s into the step
-	// Tj is worked out at the end of each of these times from the start. By the first the devices
-	// have mostly followed a change of load, and the last is the whole rest.
-	points []*piece
-	// For the present step, in °C.
-	rippleFree, transient []device.Pair
-}
-
-// rest returns what is left of a step after a part of it that is halved so many times, or all of it for 0.
-func (m *meanModel) rest(halvings int) *rest {
-	if m.rests[halvings] != nil {
-		return m.rests[halvings]
-	}
-	r := &rest{}
-	if halvings > 0 {
-		r.start = m.piece(halvings).length
-	}
-	own, length := m.system.Converter.Switch.Thermal, m.mission.Step-r.start
-	knee := min(4*floats.Dot(own.R, own.Tau)/own.Resistance(), length/4)
-	r.points = []*piece{m.newPiece(knee)}
-	// A long step is divided geometrically, since a heat sink that settles within it
-	// lifts Tj above a cycle's mean far sooner than a straight line would.
-	const long, ratio, most = 8, 2.5, 10
-	const earliest = 0.5 // s; a sink has hardly moved by then, and a year of 1 s steps stays quick
-	if knees := length / knee; knees >= long {
-		parts := min(math.Ceil(math.Log(knees)/math.Log(ratio)), most)
-		for k := 1.0; k < parts; k++ {
-			if time := knee * math.Pow(knees, k/parts); time > earliest {
-				r.points = append(r.points, m.newPiece(time))
-			}
-		}
-	}
-	r.points = append(r.points, m.newPiece(length))
-	r.rippleFree, r.transient = make([]device.Pair, len(r.points)), make([]device.Pair, len(r.points))
-	m.rests[halvings] = r
-	return r
-}
 
 // average runs the rest of a step on the mean loss, and reports whether Tj stays bounded.
 func (e *inverter) average(op *operation, halvings int, counts *tally, seen *summary) bool {
@@ -99,7 +57,10 @@ func (e *inverter) countAveraged(op *operation, r *rest, j int, s *shape, resume
 	end := len(r.points) - 1
 	length, start := r.points[end].length, float64(op.sample)*e.mission.Step+r.start
 	periods, before := op.f*length, op.periods+op.f*r.start
-	flank := min(s.onShare/op.f, 0.49*length)
+	var flank float64 // s, of the spike
+	if periods >= 1 && s.peak-s.valley > cycling.NoiseSwing {
+		flank = min(s.onShare/op.f, 0.49*length)
+	}
 	add := func(elapsed, tj, rippleFree float64) {
 		counts.addAt(j, start+elapsed, tj, rippleFree, before+op.f*elapsed)
 	}
@@ -119,7 +80,7 @@ func (e *inverter) countAveraged(op *operation, r *rest, j int, s *shape, resume
 		}
 	}
 	rippleFree := r.rippleFree[end][j]
-	if periods >= 1 && s.peak-s.valley > cycling.NoiseSwing {
+	if flank > 0 {
 		add(length-2*flank, last+s.valley, rippleFree)
 		add(length-flank, last+s.peak, rippleFree)
 	}

@@ -20,10 +20,9 @@ type inverter struct {
 	ripple   network
 	mirrored *stepping // reads the ripple of the opposite half, where that heats the sink too
 
-	stepping bool // ripple holds the whole state, and not only what differs from the periodic response
-	settled  bool // that difference has died away
-	meter    rippleMeter
-	hottest  [2]hottest // in the steps that were run period by period
+	settled bool // what ripple holds beside the periodic response has died away
+	meter   rippleMeter
+	hottest [2]hottest // in the steps that were run period by period
 }
 
 // newInverters returns the engines that a mission needs. Starting a pass 60° later moves each
@@ -60,7 +59,7 @@ func (e *inverter) state() (device.Modes, []float64) {
 }
 
 func (e *inverter) rewind(ctx context.Context, first int) error {
-	e.settled, e.meter, e.hottest = false, rippleMeter{}, [2]hottest{noneHot(), noneHot()}
+	e.settled, e.meter, e.hottest = false, rippleMeter{last: e.meter.last}, [2]hottest{noneHot(), noneHot()}
 	return e.meanModel.rewind(ctx, first)
 }
 
@@ -69,33 +68,15 @@ func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, co
 	for k := range in.current {
 		halvings := e.begin(in, k, &op)
 		if op.sample == 0 {
-			e.returnToStartAngle(&op)
+			e.returnToStartAngle(&op, e.shiftByRipple)
 		}
-		var stepped summary
-		if halvings != averaged {
-			var err error
-			if stepped, err = e.stepThrough(ctx, &op, halvings, counts); err != nil {
-				return err
-			}
-		}
-		seen := stepped
-		if halvings != 0 {
-			if !e.average(&op, max(halvings, 0), counts, &seen) {
-				return e.runaway(op.sample, op.Current)
-			}
+		seen, err := e.step(ctx, &op, halvings, counts)
+		if err != nil {
+			return err
 		}
 		for j := range out {
 			if !e.records[j] {
 				continue
-			}
-			if halvings > 0 {
-				seen.low[j], seen.high[j] = min(seen.low[j], stepped.low[j]), max(seen.high[j], stepped.high[j])
-			}
-			if e.rule.speedJump && halvings != averaged && op.f >= e.envelopeFrequency() { // the first periods overshoot
-				seen.peak[j] = seen.high[j]
-				if e.last.f < op.f/2 {
-					seen.valley[j] = seen.low[j]
-				}
 			}
 			out[j].Loss[k], out[j].Tj[k], out[j].Valley[k], out[j].Peak[k] = seen.loss[j], seen.mean[j], seen.low[j], seen.high[j]
 			if counts != nil && e.options.KeepTj {
@@ -109,23 +90,35 @@ func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, co
 	return nil
 }
 
+// step runs a step as [stepRule.next] says: period by period, on the mean loss, or first one and then the other.
+func (e *inverter) step(ctx context.Context, op *operation, halvings int, counts *tally) (seen summary, err error) {
+	if halvings != averaged {
+		if seen, err = e.stepThrough(ctx, op, halvings, counts); err != nil {
+			return seen, err
+		}
+	}
+	low, high := seen.low, seen.high
+	if halvings != 0 && !e.average(op, max(halvings, 0), counts, &seen) {
+		return seen, e.runaway(op.sample, op.Current)
+	}
+	if halvings == averaged {
+		return seen, nil
+	}
+	for j := range e.devices {
+		seen.low[j], seen.high[j] = min(seen.low[j], low[j]), max(seen.high[j], high[j])
+	}
+	if e.rule.speedJump && op.f >= e.envelopeFrequency() { // the first periods go beyond the last
+		seen.valley, seen.peak = seen.low, seen.high
+	}
+	return seen, nil
+}
+
 // summary sums up one step.
 type summary struct {
 	loss            device.Pair // W
 	low, mean, high device.Pair // °C
 	// The step's sample of an [Envelope], in °C.
 	valley, peak, rippleFree device.Pair
-}
-
-// returnToStartAngle carries the ripple over from the last pass into the first step of the next.
-func (e *inverter) returnToStartAngle(first *operation) {
-	moved := e.lastBeforeStart()
-	if !e.stepping {
-		e.last = moved
-	} else if weight := continuity(&e.last, first); weight > 0 {
-		e.shiftByRipple(-weight, &e.last, e.mission.Step)
-		e.shiftByRipple(weight, &moved, e.mission.Step)
-	}
 }
 
 // shiftByRipple adds a multiple of the periodic ripple, at the phase that a step has after so many s.

@@ -2,7 +2,6 @@ package timedomain
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"example.org/wearbode/device"
@@ -22,8 +21,11 @@ type meanModel struct {
 	pieces   [maxHalvings]*piece // pieces[h] is for a step cut into 2^h
 	rests    [maxHalvings]*rest
 
-	last operation
-	tj   device.Pair // °C about which the ripple lay at the end of the last step
+	// stepping is set after a step that ran period by period. The ripple modes then hold
+	// their whole state, and otherwise only what differs from the periodic response.
+	stepping bool
+	last     operation
+	tj       device.Pair // °C about which the ripple lay at the end of the last step
 }
 
 // piece is the whole network and the ripple's, discretised for a step or a part of one.
@@ -60,11 +62,16 @@ func (m *meanModel) begin(in *chunk, k int, op *operation) (halvings int) {
 	return m.rule.next(op)
 }
 
-// lastBeforeStart returns the last step of a pass as if that pass had ended at the starting angle.
-func (m *meanModel) lastBeforeStart() operation {
-	last := m.last
-	last.turn -= m.output.end.turn
-	return last
+// returnToStartAngle carries the ripple over from the last pass into the first step of the next.
+// Shift adds a multiple of the periodic ripple, at the phase that a step has after so many s.
+func (m *meanModel) returnToStartAngle(first *operation, shift func(factor float64, op *operation, elapsed float64)) {
+	moved := m.last // as if that pass had ended at the starting angle
+	if moved.turn -= m.output.end.turn; !m.stepping {
+		m.last = moved
+	} else if weight := continuity(&m.last, first); weight > 0 {
+		shift(-weight, &m.last, m.mission.Step)
+		shift(weight, &moved, m.mission.Step)
+	}
 }
 
 // meanLoss balances the table's loss against the temperature at the end of the step.
@@ -96,26 +103,3 @@ func (m *meanModel) meanLoss(step *stepping, free device.Pair) (loss device.Pair
 	}
 	return loss, false
 }
-
-// division cuts the stepped part of a step into pieces. They are of equal length, except
-// that after a change of load the first is cut further, to follow the devices' own response.
-type division struct{ coarse, fine, count int } // halvings of the step, and the number of pieces
-
-// divide cuts a step, halved so many times, into at least perPeriod pieces a period and at most twice as many.
-func (m *meanModel) divide(op *operation, halvings int, perPeriod float64) (division, error) {
-	periods := op.f * m.mission.Step
-	_, coarse := math.Frexp(max(periods*perPeriod, 0.5))
-	if coarse >= maxHalvings {
-		return division{}, fmt.Errorf("a step holds %.3g periods of the output, too many to step through; check f_out and the profile's step", periods)
-	}
-	d := division{coarse: max(coarse, halvings)}
-	if d.fine = d.coarse; m.rule.changed {
-		_, fine := math.Frexp(max(2*m.mission.Step/m.deviceTau, 0.5))
-		d.fine = min(max(fine, d.coarse), maxHalvings-1)
-	}
-	d.count = 1<<(d.coarse-halvings) + d.fine - d.coarse
-	return d, nil
-}
-
-// halvings returns those of the step that give piece p.
-func (d division) halvings(p int) int { return max(d.coarse, min(d.fine, d.fine+1-p)) }

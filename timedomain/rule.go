@@ -1,8 +1,6 @@
 package timedomain
 
-import (
-	"math"
-)
+import "math"
 
 // averaged is the answer of [stepRule.next] for a step that runs on the period's mean loss.
 const averaged = -1
