@@ -62,6 +62,12 @@ func TestEqualsSingleMomentForAGaussian(t *testing.T) {
 	}
 }
 
+func TestAnExponentOfTwoHasAnEstimate(t *testing.T) {
+	law := mustLaw("power", map[string]float64{"a": 1e9, "alpha": 2})
+	m := mission{tj: heat(scaled(newDice(3).steps(4000), 60), 0.1, []float64{1}, []float64{0.2}, 70, false), step: 0.1}
+	expect.Near(t, "the damage", analyse(m.tj, m.step, law, spectral.Options{}).Estimate.DamagePerSecond, m.counted(law), 0.5)
+}
+
 func TestASquareWaveIsNotOvercounted(t *testing.T) {
 	for _, high := range []int{5, 500, 995} {
 		m := mission{tj: fill(20000, func(i int) float64 { return 60 + 50*float64(min(1, i%1000/high)) }), step: 1}

@@ -100,7 +100,7 @@ func (l *cycleLaw) damage(swing, mean, tOn float64) float64 {
 
 // tangent returns the power law, in the period's own swing, that touches the law at a cycle.
 func (l *cycleLaw) tangent(swing, mean float64) lifetime.PowerLaw {
-	const flattest = 2.0 // the α-norm is not calibrated below this
+	const flattest = 2.5 // the α-norm is not calibrated below this
 	wholeSwing, wholeMean := l.whole(swing, mean)
 	t := l.law.Tangent(wholeSwing, wholeMean)
 	if damage := l.damage(swing, mean, 1); wholeSwing > swing && damage > 0 {

@@ -10,6 +10,9 @@ import (
 func (r *ripple) complete(p *period, a *Analysis, m norms, law *cycleLaw) {
 	humps := r.humpDamages(law.law)
 	one, lowest := p.shortest(), slices.Min(r.Valley)
+	if m.swing == 0 { // steady peaks repeat with every sample, but their ripple does not
+		one = p
+	}
 	largest := func(tOn float64) float64 { return law.law.Damage(p.max-lowest, (p.max+lowest)/2, tOn) / one.duration() }
 	dwell := one.dwell()
 	replaced := min(humps.replaced, r.RippleDamage, a.Estimate.DamagePerSecond)
@@ -28,11 +31,17 @@ func (r *ripple) complete(p *period, a *Analysis, m norms, law *cycleLaw) {
 
 	// Where the output slows down its ripple grows, and the least change of load can give that cycle a long dwell.
 	meanHz := (r.Periods[len(r.Periods)-1] - r.Periods[0]) / (float64(len(r.Periods)-1) * r.step)
+	peak := slices.Index(r.Peak, p.max)
 	var slowed float64
 	if meanHz > 0 {
-		slowed = min(max(1.5-2*r.hzAt(slices.Index(r.Peak, p.max))/meanHz, 0), 1)
+		slowed = min(max(1.5-2*r.hzAt(peak)/meanHz, 0), 1)
 	}
 	longest := largest(dwell * math.Pow(one.duration()/2/dwell, slowed))
+	// So can any largest cycle whose ripple-free swing is too small for the samples to show.
+	free, small := r.RippleFree, leastTurn*(p.max-lowest)
+	if free[peak]-free[slices.Index(r.Valley, lowest)] < 3*small && slices.Max(free)-slices.Min(free) > small/10 {
+		longest = largest(one.duration() / 2)
+	}
 	high := r.RippleDamage + max(e.truth.high*math.Exp(0.3*quick)+1.5*humps.lengthened+humps.resolved, (1.6+slowed)*humps.whole, 1.1*longest)
 
 	margin, steep := 0.1+0.2*slowed, 0.01*a.Estimate.Law.Alpha

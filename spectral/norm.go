@@ -84,6 +84,9 @@ func (m *norms) compare(n int, sums tally) {
 
 	sine := func(order float64) float64 { return math.Log(sineMoment(order) / gaussianMoment(order)) }
 	doubled := math.Log((peaks.square + valleys.square) / float64(n) / gaussianMoment(2*alpha))
+	if math.Abs(alpha-2) < 0.01 { // the norm of order 2 is the same for a sine and a Gaussian, so it cannot tell them apart
+		return
+	}
 	m.tail = (doubled - m.own*sine(2*alpha)/sine(alpha)) / 2
 }
 

@@ -26,7 +26,7 @@ func newPeriod(record []float64, step float64) (*period, error) {
 		return nil, fmt.Errorf("the step is %g s: it must be a finite time above zero", step)
 	}
 	if len(record) < minSamples {
-		return nil, fmt.Errorf("a record of %d samples is too short for a spectrum: give at least %d", len(record), minSamples)
+		return nil, fmt.Errorf("a record of %d samples is too short for a spectrum: give at least %d, or count its cycles with wearbode simulate", len(record), minSamples)
 	}
 	first := record[0]
 	low, high, sum, square := first, first, 0.0, 0.0
@@ -127,10 +127,11 @@ func (p *period) dwell() float64 {
 	}
 	free, valleys := r.RippleFree[:len(p.record)], r.Valley[:len(p.record)]
 	valley := slices.Index(valleys, slices.Min(valleys))
-	if middle := (p.max + valleys[valley]) / 2; valleys[peak] > middle {
-		own = p.dwellOf(valleys, peak, middle)
-	} else {
-		own = min(own, r.onTimeAt(peak))
+	own = min(own, r.onTimeAt(peak))
+	for _, k := range []int{peak, max(peak-1, 0)} { // a peak at the end of a stall falls into the next sample
+		if middle := (p.max + valleys[valley]) / 2; valleys[k] > middle {
+			own = p.dwellOf(valleys, k, middle)
+		}
 	}
 	if free[peak]-free[valley] <= leastTurn*(p.max-valleys[valley]) {
 		return own

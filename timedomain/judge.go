@@ -71,9 +71,10 @@ func (s *setup) outputWarnings() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("the power factor and the current are both negative, first at %.6g s; each sign reverses the power flow, "+
 			"so the two cancel; to describe regeneration, make only one of them negative", float64(first)*s.mission.Step))
 	}
-	if periods := s.output.end.periods; s.mission.FOut == nil && math.Abs(c.FOut) >= device.Standstill && periods < 5 {
-		warnings = append(warnings, fmt.Sprintf("the record lasts only %.2g periods of the output, and every pass is taken to start at the worst angle; "+
-			"give a longer record if the output runs on", periods))
+	const few = 5
+	if end := s.output.end; s.output.runsOn && end.periods < few && !s.mission.Once && (end.periods < 0.5 || math.Abs(end.turn-0.5) < 0.49) {
+		warnings = append(warnings, fmt.Sprintf("the record holds only %.2g of the output's periods, and every pass starts from the same angle; "+
+			"if the output really turns on, the life can be far too long or too short, so give a record of whole periods, or of many", end.periods))
 	}
 	return warnings
 }

@@ -66,9 +66,11 @@ func (m *meanModel) begin(in *chunk, k int, op *operation) (halvings int) {
 // Shift adds a multiple of the periodic ripple, at the phase that a step has after so many s.
 func (m *meanModel) returnToStartAngle(first *operation, shift func(factor float64, op *operation, elapsed float64)) {
 	moved := m.last // as if that pass had ended at the starting angle
-	if moved.turn -= m.output.end.turn; !m.stepping {
+	moved.turn -= m.output.end.turn
+	switch weight := continuity(&m.last, first); {
+	case !m.stepping && weight > 0.5:
 		m.last = moved
-	} else if weight := continuity(&m.last, first); weight > 0 {
+	case m.stepping && weight > 0:
 		shift(-weight, &m.last, m.mission.Step)
 		shift(weight, &moved, m.mission.Step)
 	}

@@ -67,6 +67,7 @@ type outputSurvey struct {
 	angleMoves bool     // the current's angle changes, though the mission has no signal for it
 	// The first samples in which a negative current meets a negative frequency, and a negative power factor; or −1.
 	backwardNegative, factorNegative int
+	runsOn                           bool // the output turns one way under load at both ends of the pass
 	phaseMatters                     bool // some step depends on the starting angle
 }
 
@@ -83,10 +84,13 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSurvey, err error) 
 			return found, err
 		}
 	}
-	var op operation
+	var first, op operation
 	err = s.eachChunk(ctx, 0, func(in *chunk) error {
 		for k, current := range in.current {
 			found.end.advance(s, in, k, &op)
+			if op.sample == 0 {
+				first = op
+			}
 			found.angleMoves = found.angleMoves || op.Angle != in.angle[k]
 			found.phaseMatters = found.phaseMatters || rule.next(&op) != averaged
 			if current >= negative {
@@ -101,6 +105,7 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSurvey, err error) 
 		}
 		return nil
 	})
+	found.runsOn = first.fOut*op.fOut > 0 && first.Current != 0 && op.Current != 0
 	return found, err
 }
 

@@ -244,6 +244,23 @@ func TestTheHottestPositionNeedNotBeTheWeakest(t *testing.T) {
 	}
 }
 
+func TestARecordOfAPartOfAPeriodGetsAWarning(t *testing.T) {
+	for f, want := range map[float64]bool{0: false, 1e-4: true, -0.05: true, 0.1: false, 0.13: true, 0.73: false} {
+		warnings := simulate(t, inverterSystem(f), model.Mission{Step: 1, Current: constant(10, 200)}, timedomain.Options{}).Warnings
+		if got := strings.Contains(strings.Join(warnings, "\n"), "of the output's periods"); got != want {
+			t.Errorf("10 s at %g Hz give the warnings %q", f, warnings)
+		}
+	}
+}
+
+func TestAShortSteadyRecordIsAlikeInBothDirections(t *testing.T) {
+	m := model.Mission{Step: 1, Current: constant(2, 200)}
+	want := simulate(t, warmInverter(1.3), m, timedomain.Options{BruteForce: true}).Devices
+	for _, f := range []float64{1.3, -1.3} {
+		nearAll(t, fmt.Sprint(f, " Hz"), damages(t, warmInverter(f), m), []float64{want[0].Damage, want[1].Damage}, 1, 0.03)
+	}
+}
+
 func TestSignsThatMayCancelGetAWarning(t *testing.T) {
 	for _, c := range []struct {
 		sign            device.Sign

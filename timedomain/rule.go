@@ -5,6 +5,9 @@ import "math"
 // averaged is the answer of [stepRule.next] for a step that runs on the period's mean loss.
 const averaged = -1
 
+// manyPeriods in a step, or in a pass, make it matter little at which angle that starts.
+const manyPeriods = 20
+
 // calmPeriods lie between two changes of method, each of which miscounts part of a cycle.
 const calmPeriods = 16
 
@@ -39,7 +42,6 @@ func newStepRule(s *setup) stepRule {
 // newSearchRule returns the rule of the search for the worst starting angle. The angle does
 // not matter to a steady load at speed, however finely it is sampled, once it lasts many periods.
 func newSearchRule(s *setup) stepRule {
-	const manyPeriods = 20
 	r := newStepRule(s)
 	r.slow = min(r.slow, max(s.quickFrequency(), manyPeriods/s.duration))
 	r.speedChange *= 2
@@ -53,12 +55,15 @@ func (s *setup) quickFrequency() float64 { return max(1/(8*s.deviceTau), 2) }
 // 0 for all of it, more for its start, or averaged for none.
 func (r *stepRule) next(op *operation) (halvings int) {
 	const (
-		manyPeriods = 20   // in a step; then the one in which the load changes matters little
-		muchChange  = 0.03 // of the peak current, in one period
-		noLoad      = 1e-3 // of the peak current
+		muchChange = 0.03 // of the peak current, in one period
+		noLoad     = 1e-3 // of the peak current
 	)
 	last, peak, periods := &r.last, r.survey.peakCurrent, op.f*r.mission.Step
-	speedJump := min(math.Abs(op.Current), math.Abs(last.Current))*math.Abs(op.fOut-last.fOut) > r.speedChange*peak*max(op.f, last.f)
+	jump := math.Abs(op.fOut - last.fOut)
+	if op.Current*last.Current < 0 { // a current that changes its sign jumps by half a period
+		jump = max(jump, op.f/2)
+	}
+	speedJump := min(math.Abs(op.Current), math.Abs(last.Current))*jump > r.speedChange*peak*max(op.f, last.f)
 	change := loadChange(op, last)
 	cooled := r.idle > 10*r.deviceTau
 	if r.idle += r.mission.Step; math.Abs(op.Current) > noLoad*peak {
@@ -88,7 +93,7 @@ func (r *stepRule) next(op *operation) (halvings int) {
 		return min(halvings, maxHalvings-8)
 	case periods >= manyPeriods:
 		r.holdoff = 0
-	case periods < 1:
+	case periods < 1 || op.f*r.duration < manyPeriods:
 		r.holdoff = calmPeriods
 	case unsteady || speedJump:
 		r.holdoff = calmPeriods - periods

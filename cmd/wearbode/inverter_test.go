@@ -140,3 +140,18 @@ func TestWarningsThatMatterComeFirst(t *testing.T) {
 		t.Errorf("lesit at 5 K gives the warnings %v", small["warnings"])
 	}
 }
+
+func TestASteadyCurrentHasAnEstimateAtAnySpeedAndStep(t *testing.T) {
+	for name, c := range map[string]struct {
+		step, rows string
+		times      int
+	}{
+		"a fine log": {"0.001", "180,50\n", 2000}, "to and fro": {"1", "150,5\n150,-5\n", 10}, "run and stall": {"3", "177,10\n177,0\n", 6},
+		"reversals at speed": {"1", strings.Repeat("280,50\n289,50\n", 2) + strings.Repeat("271,-50\n280,-50\n", 2), 3},
+	} {
+		record := tempFile(t, "drive.csv", "current,f_out\n"+strings.Repeat(c.rows, c.times))
+		found := invokeJSON(t, "validate", record, "--step", c.step, "--study", testenv.Root("testdata", "drive.toml"))
+		expect.Near(t, name+": the ratio", at[float64](t, found, "spectral/ratio"), 1, 0.7)
+		keepsPromise(t, name, at[map[string]any](t, found, "spectral"), at[float64](t, found, "rainflow/life_years"))
+	}
+}
