@@ -59,7 +59,7 @@ func (e *inverter) state() (device.Modes, []float64) {
 }
 
 func (e *inverter) rewind(ctx context.Context, first int) error {
-	e.settled, e.meter, e.hottest = false, rippleMeter{last: e.meter.last}, [2]hottest{noneHot(), noneHot()}
+	e.settled, e.meter, e.hottest = false, rippleMeter{}, [2]hottest{noneHot(), noneHot()}
 	return e.meanModel.rewind(ctx, first)
 }
 
@@ -106,9 +106,16 @@ func (e *inverter) step(ctx context.Context, op *operation, halvings int, counts
 	}
 	for j := range e.devices {
 		seen.low[j], seen.high[j] = min(seen.low[j], low[j]), max(seen.high[j], high[j])
-	}
-	if e.rule.speedJump && op.f >= e.envelopeFrequency() { // the first periods go beyond the last
-		seen.valley, seen.peak = seen.low, seen.high
+		if !e.rule.speedJump || op.f < e.envelopeFrequency() {
+			continue
+		}
+		// The first periods may go beyond the last. What only remains from the step before does not count.
+		if high[j] > seen.first[j] {
+			seen.peak[j] = seen.high[j]
+		}
+		if low[j] < seen.first[j] {
+			seen.valley[j] = seen.low[j]
+		}
 	}
 	return seen, nil
 }
@@ -117,6 +124,7 @@ func (e *inverter) step(ctx context.Context, op *operation, halvings int, counts
 type summary struct {
 	loss            device.Pair // W
 	low, mean, high device.Pair // °C
+	first           device.Pair // °C, early in a step that runs period by period
 	// The step's sample of an [Envelope], in °C.
 	valley, peak, rippleFree device.Pair
 }

@@ -9,7 +9,6 @@ type rippleMeter struct {
 	low, high        device.Pair // K from the ripple-free Tj
 	coldest, hottest device.Pair // °C
 	centre           device.Pair // °C, the ripple-free Tj
-	last             device.Pair // °C, Tj at the end of the last piece
 }
 
 // measureRipple adds a piece of so many s to the meter.
@@ -49,5 +48,5 @@ func (e *inverter) flushRipple(counts *tally) {
 		s.valley, s.peak = m.low[j], m.high[j]
 		counts.addRipple(j, &s, ripple{centre: m.centre[j], f: m.periods / m.time, periods: m.periods, resolved: m.resolved})
 	}
-	*m = rippleMeter{last: m.last}
+	*m = rippleMeter{}
 }

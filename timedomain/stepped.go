@@ -23,7 +23,7 @@ func (e *inverter) stepThrough(ctx context.Context, op *operation, halvings int,
 	}
 	whole := e.piece(halvings)
 	common, ok := e.commonLoss(op, whole)
-	extremes, before := newStepExtremes(), e.meter.last
+	extremes := newStepExtremes()
 	var phase, elapsed float64
 	var loss device.Pair
 	lossAt := func(tj device.Pair) device.Pair { return e.system.Converter.LossAt(op.Point, 2*math.Pi*phase, tj) }
@@ -51,8 +51,11 @@ func (e *inverter) stepThrough(ctx context.Context, op *operation, halvings int,
 		if p%chunkLen == chunkLen-1 && ctx.Err() != nil {
 			return seen, ctx.Err()
 		}
-		if e.meter.last = tj; counts == nil {
+		if counts == nil {
 			continue
+		}
+		if p == 0 {
+			extremes.first = tj
 		}
 		extremes.add(tj, op.f*(whole.length-elapsed) < 1)
 		share := step.length / whole.length
@@ -68,10 +71,10 @@ func (e *inverter) stepThrough(ctx context.Context, op *operation, halvings int,
 	if !ok {
 		return seen, e.runaway(op.sample, op.Current)
 	}
-	e.tj, seen.low, seen.high = seen.rippleFree, extremes.low, extremes.high
+	e.tj, seen.first, seen.low, seen.high = seen.rippleFree, extremes.first, extremes.low, extremes.high
 	seen.valley, seen.peak = extremes.lastLow, extremes.lastHigh
 	if op.f < e.envelopeFrequency() {
-		seen.peak = extremes.sample(before, e.meter.last)
+		seen.peak = extremes.sample()
 		seen.valley = seen.peak
 	}
 	for j := range e.devices {
@@ -112,15 +115,17 @@ func (c *commonLoss) at(phase float64) device.Pair {
 	return loss
 }
 
-// stepExtremes holds the lowest and highest Tj in °C of a step, and of its last period.
-type stepExtremes struct{ low, high, lastLow, lastHigh device.Pair }
+// stepExtremes holds the lowest and highest Tj in °C of a step, and of its last period,
+// with Tj after its first and its last piece.
+type stepExtremes struct{ low, high, lastLow, lastHigh, first, last device.Pair }
 
 func newStepExtremes() stepExtremes {
 	low, high := device.Pair{math.Inf(1), math.Inf(1)}, device.Pair{math.Inf(-1), math.Inf(-1)}
-	return stepExtremes{low, high, low, high}
+	return stepExtremes{low: low, high: high, lastLow: low, lastHigh: high}
 }
 
 func (x *stepExtremes) add(tj device.Pair, lastPeriod bool) {
+	x.last = tj
 	for j, v := range tj {
 		x.low[j], x.high[j] = min(x.low[j], v), max(x.high[j], v)
 		if lastPeriod {
@@ -129,8 +134,9 @@ func (x *stepExtremes) add(tj device.Pair, lastPeriod bool) {
 	}
 }
 
-// sample returns the Tj that stands for a step: a reversal that goes well beyond both ends, or else the end.
-func (x *stepExtremes) sample(start, end device.Pair) device.Pair {
+// sample returns the Tj that stands for a step: a reversal that goes beyond both ends, or else the end.
+func (x *stepExtremes) sample() device.Pair {
+	start, end := x.first, x.last
 	for j := range end {
 		above, below := x.high[j]-max(start[j], end[j]), min(start[j], end[j])-x.low[j]
 		if above > max(below, 0) {
