@@ -136,7 +136,7 @@ func New(name string, given map[string]float64) (Law, error) {
 		}
 	}
 	f := e.form(c)
-	f.logScale, f.heating.floor = f.logScale+math.Log(c["factor"]), c["t_on_floor"]
+	f.logScale, f.heating = f.logScale+math.Log(c["factor"]), f.heating.withFloor(c["t_on_floor"])
 	if err := cmp.Or(f.check(), checkTogether(name, c)); err != nil {
 		return Law{}, fmt.Errorf("law %s: %w", name, err)
 	}

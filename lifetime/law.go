@@ -33,18 +33,29 @@ type form struct {
 }
 
 // onTime is h(t) = (offset + t^gamma) / norm, with t held between floor and limit, or 1 if gamma is zero.
-type onTime struct{ offset, gamma, norm, floor, limit float64 }
+type onTime struct {
+	offset, gamma, norm, floor, limit float64
+	atFloor                           float64 // h there, which most cycles of a ripple need
+}
 
 func newOnTime(offset, gamma, reference float64) onTime {
 	return onTime{offset: offset, gamma: gamma, norm: offset + math.Pow(reference, gamma), limit: math.Inf(1)}
 }
 
-func (h onTime) at(t float64) float64 {
+func (h onTime) withFloor(floor float64) onTime {
+	if floor > 0 {
+		h.atFloor = h.at(floor)
+		h.floor = floor
+	}
+	return h
+}
+
+func (h *onTime) at(t float64) float64 {
 	if h.gamma == 0 {
 		return 1
 	}
 	if t < h.floor {
-		t = h.floor
+		return h.atFloor
 	}
 	if t > h.limit {
 		t = h.limit

@@ -95,12 +95,12 @@ func (b *block) measureSlowCycles() {
 		if !countable(b.height[peak], -b.height[valley], b.opt.MinRange) {
 			continue
 		}
-		c := b.cycles[next]
-		if next++; !mayBeSlow(&c, at(peak), at(valley)) {
+		c, top, bottom := b.cycles[next], at(peak), at(valley)
+		if next++; !mayBeSlow(&c, top, bottom) {
 			b.cycles[kept], kept = c, kept+1
 			continue
 		}
-		for k, part := range slowParts(buffer[:0], c, at(peak), at(valley), b.tie(p.late, p.early, c.Range), b.tie(p.early, p.late, c.Range)) {
+		for k, part := range slowParts(buffer[:0], c, top, bottom, b.tie(p.late, p.early, c.Range), b.tie(p.early, p.late, c.Range)) {
 			switch {
 			case !b.measureSlow(&part):
 				b.slow = append(b.slow, part)
