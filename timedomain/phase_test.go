@@ -160,6 +160,26 @@ func TestRepeatingAMissionMultipliesItsDamage(t *testing.T) {
 	found.check(t, 0.02)
 }
 
+// The peak comes in the first period, so the rise to it is quick and the fall from it slow.
+func TestRepeatingALaunchMultipliesItsDamage(t *testing.T) {
+	current := sampled(50, func(k int) float64 { return 250 * float64(1-min(k/20, 1)) })
+	fOut := sampled(50, func(k int) float64 { return (float64(k) + 0.5) * float64(1-min(k/20, 1)) })
+	single := damages(t, warmInverter(0), model.Mission{Step: 0.1, Current: current, FOut: fOut})
+	for _, k := range []int{2, 3, 10} {
+		repeated := model.Mission{Step: 0.1, Current: slices.Repeat(current, k), FOut: slices.Repeat(fOut, k)}
+		nearAll(t, fmt.Sprint(k, " launches"), damages(t, warmInverter(0), repeated), single, float64(k), 0.005)
+	}
+}
+
+func TestNoiseInTheSpeedOfAStallChangesNothing(t *testing.T) {
+	s := warmInverter(0)
+	s.Converter.PowerFactor = 0.3
+	m := model.Mission{Step: 0.1, Current: sampled(40, func(k int) float64 { return 150 * float64(k/10%2) })}
+	still := damages(t, s, m)
+	m.FOut = wander(1, 40, 0, 1e-3, 0.1)
+	nearAll(t, "with noise", damages(t, s, m), still, 1, 0.005)
+}
+
 func TestEveryStallCountsHoweverManyThereAre(t *testing.T) {
 	stalls := func(n int) []float64 {
 		current := sampled(2*n, func(k int) float64 { return 200 * float64(k%2) })

@@ -109,3 +109,19 @@ func TestQuickChangesAreSteppedThrough(t *testing.T) {
 	pulsed := simulate(t, inverterSystem(5), model.Mission{Step: 0.5, Current: pulses}, timedomain.Options{})
 	within(t, "the unsteady share of pulses", pulsed.UnsteadyShare, 0.2, 1e-12)
 }
+
+// At a low voltage the channel carries the reverse current for half of the time too.
+func TestAMOSFETHasASecondCycleInEachPeriod(t *testing.T) {
+	s := inverterSystem(25)
+	s.Converter.Diode, s.Converter.ModulationIndex, s.Converter.FSw = nil, 0, 100
+	s.Converter.Switch.Forward = device.Linear{ROn: []float64{0.02}, ESw: []float64{0.02}, IRef: 300, VRef: 600}
+	mission := model.Mission{Step: 1, Current: constant(4, 150)}
+	matchesBruteForce(t, s, mission)
+	within(t, "the number of cycles", simulate(t, s, mission, timedomain.Options{}).Devices[0].Cycles, 2*25*4, 1)
+}
+
+// At the worst angle the current turns round at the end of its half wave, and heats one device twice.
+func TestAReversalAtSpeedLiftsThePeak(t *testing.T) {
+	fOut := sampled(4, func(k int) float64 { return 30 * float64(1-k/2*2) })
+	matchesBruteForce(t, warmInverter(0), model.Mission{Step: 1, Current: constant(4, 200), FOut: fOut})
+}
