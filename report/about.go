@@ -46,7 +46,7 @@ func (a About) assumptions(groups ...page.Facts) page.Section {
 // sentence gives a message its full stop. Its first word may be a file's name, so only common words get a capital.
 func sentence(message string) string {
 	first, _, _ := strings.Cut(message, " ")
-	if strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" {
+	if strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" || strings.HasPrefix(message, warning.Assumed()) {
 		message = capital(message)
 	}
 	return strings.TrimSuffix(message, ".") + "."

@@ -60,7 +60,7 @@ func (r *recorder) timeline(converter *device.Converter, step float64) page.Figu
 	caption := "The loss and the junction temperature Tj are those of a single device."
 	if converter.Inverter() {
 		current.Y.Label = "RMS current (A)"
-		caption += " The loss is the mean over a step, and the band of Tj spans the ripple at the output frequency."
+		caption += " Each is the weakest of its positions, at the worst starting angle. The loss is the mean over a step, and the band of Tj spans the ripple at the output frequency."
 	}
 	if r.stride > 1 {
 		caption += fmt.Sprintf(" The least and the greatest value of every %s are drawn, so no peak is lost.", output.Duration(column))

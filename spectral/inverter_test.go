@@ -19,8 +19,8 @@ var (
 	inverterSpectra = flag.Int("inverter-spectra", 2, "synthetic PSDs in TestSyntheticInverterSpectra")
 )
 
-// The margins of the verdicts on inverters were chosen on seeds below 4,000,000.
-const firstInverterSeed = 4_000_000
+// The margins of the verdicts on inverters were chosen on seeds below 5,000,000.
+const firstInverterSeed = 5_000_000
 
 // checkPromises runs seeded loads side by side, and holds the verdict on every device to its promise.
 func checkPromises(t *testing.T, loads int, run func(seed uint64) (*validate.Result, error)) {
