@@ -39,8 +39,14 @@ func (e *inverter) average(op *operation, halvings int, counts *tally, seen *sum
 	}
 	e.tj = plus(r.rippleFree[end], r.transient[end])
 	seen.loss, seen.mean, seen.rippleFree = loss, e.tj, r.rippleFree[end]
+	if counts == nil {
+		return true
+	}
 	for j := range e.devices {
-		if counts == nil || !e.records[j] {
+		if r.transient[end][j] != 0 { // heat remains from a step that ran period by period
+			e.hottest[j].add(e.tj[j]+e.table.shapeAt(j, e.tj[j]).peak, e.ratedTj[j], op.sample)
+		}
+		if !e.records[j] {
 			continue
 		}
 		s := e.table.shapeAt(j, e.tj[j])

@@ -22,7 +22,7 @@ type inverter struct {
 
 	settled bool // what ripple holds beside the periodic response has died away
 	meter   rippleMeter
-	hottest [2]hottest // in the steps that were run period by period
+	hottest [2]hottest // in the steps where this position differs from the others
 }
 
 // newInverters returns the engines that a mission needs. Starting a pass 60° later moves each
@@ -144,6 +144,12 @@ func (e *inverter) shiftByRipple(factor float64, op *operation, elapsed float64)
 type hottest struct {
 	tj          float64
 	firstBeyond int
+}
+
+func (h *hottest) add(tj, rated float64, sample int) {
+	if h.tj = max(h.tj, tj); tj > rated {
+		h.firstBeyond = min(h.firstBeyond, sample)
+	}
 }
 
 func noneHot() hottest { return hottest{math.Inf(-1), math.MaxInt} }

@@ -264,6 +264,13 @@ func TestTheHottestPositionNeedNotBeTheWeakest(t *testing.T) {
 	}
 }
 
+// A single phase's sink still holds the heat of a stall, which depends on the angle, when the load at speed comes.
+func TestTheHottestPositionMayPeakAtSpeed(t *testing.T) {
+	s, m := drawDrive(180)
+	_, tj := worstOfCircuit(s, m, 3, 5e-4)
+	within(t, "the diode's peak Tj", simulate(t, s, m, timedomain.Options{}).Devices[1].TjMax, tj[1], 0.5)
+}
+
 func TestARecordOfAPartOfAPeriodGetsAWarning(t *testing.T) {
 	for f, want := range map[float64]bool{0: false, 1e-4: true, -0.05: true, 0.1: false, 0.13: true, 0.73: false} {
 		warnings := simulate(t, inverterSystem(f), model.Mission{Step: 1, Current: constant(10, 200)}, timedomain.Options{}).Warnings

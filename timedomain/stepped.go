@@ -78,9 +78,7 @@ func (e *inverter) stepThrough(ctx context.Context, op *operation, halvings int,
 		seen.valley = seen.peak
 	}
 	for j := range e.devices {
-		if e.hottest[j].tj = max(e.hottest[j].tj, seen.high[j]); seen.high[j] > e.ratedTj[j] {
-			e.hottest[j].firstBeyond = min(e.hottest[j].firstBeyond, op.sample)
-		}
+		e.hottest[j].add(seen.high[j], e.ratedTj[j], op.sample)
 	}
 	return seen, nil
 }
