@@ -25,6 +25,7 @@ Array = npt.NDArray[np.float64]
 Answer = dict[str, Any]
 
 ALPHA = 4.3  # the exponent of the swing in Semikron's law
+T_ON_FLOOR = 0.04  # s; a shorter heating time counts as this
 
 
 @dataclass
@@ -55,7 +56,7 @@ def law_scale(study: Study, mean: Any) -> Any:
 
 def heating(t_on: Array) -> Array:
     """h(t_on)."""
-    return (1 + t_on**-0.75) / (1 + 2**-0.75)
+    return (1 + np.maximum(t_on, T_ON_FLOOR)**-0.75) / (1 + 2**-0.75)
 
 
 @numba.njit
