@@ -46,8 +46,8 @@ func worstStarts(ctx context.Context, s *setup, t *table) (starts []start, err e
 		}
 		take(&logarithm, damageTolerance).records[j] = true
 	}
-	for j := range s.devices {
-		if s.counted || !s.options.Coarse {
+	if !s.coarseEstimate() {
+		for j := range s.devices {
 			take(&search.counts.hottest[j], tjTolerance)
 		}
 	}

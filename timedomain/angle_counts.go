@@ -33,8 +33,7 @@ type angleCounts struct {
 
 // angleRecord is a batch of one device's Tj.
 type angleRecord struct {
-	times    []float64
-	ripple   rainflow.Ripple
+	timeline
 	tj       [angles][]float64
 	counters [angles]*rainflow.Counter
 	thinned  thinnedRecord
@@ -42,20 +41,21 @@ type angleRecord struct {
 
 // thinnedRecord holds one angle's reversals, and enough of the points between them for the dwell.
 type thinnedRecord struct {
-	times, tj []float64
-	ripple    rainflow.Ripple
+	timeline
+	tj []float64
 }
 
 func (t *thinnedRecord) set(r *angleRecord, tj []float64) {
 	const apart = 0.2 // periods between the points that are kept on a flank; near standstill all are
-	*t = thinnedRecord{t.times[:0], t.tj[:0], rainflow.Ripple{Free: t.ripple.Free[:0], Periods: t.ripple.Periods[:0]}}
+	t.reset()
+	t.tj = t.tj[:0]
 	periods, kept := r.ripple.Periods, 0
 	for k, x := range tj {
 		if k > 0 && k+1 < len(tj) && x > tj[k-1] == (tj[k+1] > x) && periods[k+1]-periods[kept] < apart && periods[k]-periods[k-1] > 0.4/angles {
 			continue
 		}
-		t.times, t.tj, kept = append(t.times, r.times[k]), append(t.tj, x), k
-		t.ripple.Free, t.ripple.Periods = append(t.ripple.Free, r.ripple.Free[k]), append(t.ripple.Periods, periods[k])
+		t.add(r.times[k], r.ripple.Free[k], periods[k])
+		t.tj, kept = append(t.tj, x), k
 	}
 }
 
@@ -98,7 +98,7 @@ func (c *angleCounts) point(op *operation, elapsed, tj, rippleFree float64) comm
 
 func (c *angleCounts) addPoint(j int, p commonPoint, rise *circle) {
 	r := &c.records[j]
-	r.times, r.ripple.Free, r.ripple.Periods = append(r.times, p.time), append(r.ripple.Free, p.rippleFree), append(r.ripple.Periods, p.periods)
+	r.add(p.time, p.rippleFree, p.periods)
 	for a := range r.tj {
 		r.tj[a] = append(r.tj[a], p.tj+rise[a])
 	}
@@ -171,7 +171,7 @@ func (c *angleCounts) count(last bool) {
 					c.err[j], r.counters[a] = cmp.Or(c.err[j], r.counters[a].Close()), nil
 				}
 			}
-			r.times, r.ripple = r.times[:0], rainflow.Ripple{Free: r.ripple.Free[:0], Periods: r.ripple.Periods[:0]}
+			r.reset()
 		})
 	}
 	devices.Wait()

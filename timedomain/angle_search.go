@@ -23,9 +23,8 @@ type angleSearch struct {
 }
 
 func newAngleSearch(s *setup, t *table) *angleSearch {
-	n := len(s.modes.Tau)
-	x := make([]float64, n+angles*len(t.sharing.own.Tau))
-	return &angleSearch{meanModel: meanModel{setup: s, table: t, rule: newSearchRule(s), mean: network{x: x[:n], lag: s.modes.Ambient}}, x: x}
+	m, x := newMeanModel(s, t, newSearchRule(s), angles*len(t.sharing.own.Tau))
+	return &angleSearch{meanModel: m, x: x}
 }
 
 // mode returns the state of ripple mode m at each starting angle.
@@ -49,10 +48,7 @@ func (e *angleSearch) state() (device.Modes, []float64) {
 func (e *angleSearch) advance(ctx context.Context, in *chunk, _ []DeviceTrace, _ *tally) error {
 	var op operation
 	for k := range in.current {
-		halvings := e.begin(in, k, &op)
-		if op.sample == 0 {
-			e.returnToStartAngle(&op, e.shiftByRipple)
-		}
+		halvings := e.begin(in, k, &op, e.shiftByRipple)
 		if halvings != averaged {
 			if err := e.stepThrough(ctx, &op, halvings); err != nil {
 				return err
@@ -67,7 +63,7 @@ func (e *angleSearch) advance(ctx context.Context, in *chunk, _ []DeviceTrace, _
 	return nil
 }
 
-// shiftByRipple is [inverter.shiftByRipple] for all the angles.
+// shiftByRipple is a [rippleShift] for all the angles.
 func (e *angleSearch) shiftByRipple(factor float64, op *operation, elapsed float64) {
 	if op.Current == 0 {
 		return
@@ -192,7 +188,6 @@ func (e *angleSearch) linearise(op *operation, tj, meanLoss device.Pair) {
 
 // heat steps the ripple modes with the loss above the mean at each angle.
 func (e *angleSearch) heat(step rippleStep, loss *waveform) {
-	const half = angles / 2
 	for m := range step.modes {
 		mode, x := &step.modes[m], e.mode(m)
 		floats.Scale(mode.decay, x[:])
@@ -201,8 +196,7 @@ func (e *angleSearch) heat(step rippleStep, loss *waveform) {
 				floats.AddScaled(x[:], mode.in[j], loss[j][:])
 			}
 			if step.opposite != nil {
-				floats.AddScaled(x[:half], step.opposite.modes[m].in[j], loss[j][half:])
-				floats.AddScaled(x[half:], step.opposite.modes[m].in[j], loss[j][:half])
+				x.addOpposite(step.opposite.modes[m].in[j], &loss[j])
 			}
 		}
 	}

@@ -44,11 +44,10 @@ func newInverters(ctx context.Context, s *setup) (engines []engine, err error) {
 		}
 	}
 	for _, from := range starts {
-		n := len(s.modes.Tau)
-		x := make([]float64, n+len(table.sharing.own.Tau))
+		m, x := newMeanModel(s, table, newStepRule(s), len(table.sharing.own.Tau))
 		engines = append(engines, &inverter{
-			meanModel: meanModel{setup: s, table: table, rule: newStepRule(s), mean: network{x: x[:n], lag: s.modes.Ambient}},
-			startTurn: from.turn, records: from.records, x: x, ripple: network{x: x[n:]}, mirrored: discretise(table.sharing.mirrored, 0),
+			meanModel: m, startTurn: from.turn, records: from.records,
+			x: x, ripple: network{x: x[len(m.mean.x):]}, mirrored: discretise(table.sharing.mirrored, 0),
 		})
 	}
 	return engines, nil
@@ -66,10 +65,7 @@ func (e *inverter) rewind(ctx context.Context, first int) error {
 func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, counts *tally) error {
 	var op operation
 	for k := range in.current {
-		halvings := e.begin(in, k, &op)
-		if op.sample == 0 {
-			e.returnToStartAngle(&op, e.shiftByRipple)
-		}
+		halvings := e.begin(in, k, &op, e.shiftByRipple)
 		seen, err := e.step(ctx, &op, halvings, counts)
 		if err != nil {
 			return err
@@ -129,7 +125,7 @@ type summary struct {
 	valley, peak, rippleFree device.Pair
 }
 
-// shiftByRipple adds a multiple of the periodic ripple, at the phase that a step has after so many s.
+// shiftByRipple is a [rippleShift].
 func (e *inverter) shiftByRipple(factor float64, op *operation, elapsed float64) {
 	if op.Current == 0 {
 		return

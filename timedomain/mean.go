@@ -35,6 +35,16 @@ type piece struct {
 	ripple rippleStep
 }
 
+// newMeanModel also returns an engine's states: those of the model, followed by so many for the ripple.
+func newMeanModel(s *setup, t *table, rule stepRule, rippleStates int) (m meanModel, x []float64) {
+	n := len(s.modes.Tau)
+	x = make([]float64, n+rippleStates)
+	return meanModel{setup: s, table: t, rule: rule, mean: network{x: x[:n], lag: s.modes.Ambient}}, x
+}
+
+// rippleShift adds a multiple of the periodic ripple to an engine's ripple modes, at the phase that a step has after so many s.
+type rippleShift func(factor float64, op *operation, elapsed float64)
+
 func (m *meanModel) newPiece(length float64) *piece {
 	return &piece{length, discretise(m.modes, length), m.table.sharing.discretise(length)}
 }
@@ -56,15 +66,17 @@ func (m *meanModel) rewind(ctx context.Context, first int) (err error) {
 }
 
 // begin sets op to step k of a chunk, and returns the answer of [stepRule.next] for it.
-func (m *meanModel) begin(in *chunk, k int, op *operation) (halvings int) {
+func (m *meanModel) begin(in *chunk, k int, op *operation, shift rippleShift) (halvings int) {
 	m.rotation.advance(m.setup, in, k, op)
 	m.mean.setAmbient(in.ambient[k])
+	if op.sample == 0 {
+		m.returnToStartAngle(op, shift)
+	}
 	return m.rule.next(op)
 }
 
 // returnToStartAngle carries the ripple over from the last pass into the first step of the next.
-// Shift adds a multiple of the periodic ripple, at the phase that a step has after so many s.
-func (m *meanModel) returnToStartAngle(first *operation, shift func(factor float64, op *operation, elapsed float64)) {
+func (m *meanModel) returnToStartAngle(first *operation, shift rippleShift) {
 	moved := m.last // as if that pass had ended at the starting angle
 	moved.turn -= m.output.end.turn
 	switch weight := continuity(&m.last, first); {

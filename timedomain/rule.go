@@ -30,9 +30,12 @@ type stepRule struct {
 	unsteady    int       // steps in which the load changed much within a period
 }
 
+// coarseEstimate reports whether the run only serves a search's estimate, which needs neither quick changes nor the peak Tj.
+func (s *setup) coarseEstimate() bool { return s.options.Coarse && !s.counted }
+
 // newStepRule returns the rule of the run that gives the result.
 func newStepRule(s *setup) stepRule {
-	r := stepRule{setup: s, always: s.options.BruteForce, changes: s.counted || !s.options.Coarse, slow: math.Inf(1), speedChange: 0.15}
+	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(), slow: math.Inf(1), speedChange: 0.15}
 	if !r.changes {
 		r.slow = s.envelopeFrequency()
 	}

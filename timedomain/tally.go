@@ -23,10 +23,26 @@ type tally struct {
 
 // parcel carries a stretch of one device's temperature to the counting goroutine.
 type parcel struct {
-	device        int
-	times, values []float64 // times only for an inverter
-	underRipple   rainflow.Ripple
-	ripples       []rippleCycles
+	device  int
+	values  []float64
+	points  timeline // only for an inverter
+	ripples []rippleCycles
+}
+
+// timeline holds what a counter needs beside each value of an inverter's Tj.
+type timeline struct {
+	times  []float64 // s
+	ripple rainflow.Ripple
+}
+
+// add takes a time in s, with the ripple-free Tj in °C and the periods of the output so far.
+func (l *timeline) add(time, rippleFree, periods float64) {
+	l.times, l.ripple.Free, l.ripple.Periods = append(l.times, time), append(l.ripple.Free, rippleFree), append(l.ripple.Periods, periods)
+}
+
+// reset empties the timeline, and keeps its memory.
+func (l *timeline) reset() {
+	l.times, l.ripple.Free, l.ripple.Periods = l.times[:0], l.ripple.Free[:0], l.ripple.Periods[:0]
 }
 
 // ripple says where and for how long an inverter's ripple has one shape.
@@ -81,8 +97,8 @@ func newTally(s *setup) *tally {
 	t.done.Go(func() {
 		for p := range t.full {
 			t.count(p)
-			p.times, p.values, p.ripples = p.times[:0], p.values[:0], p.ripples[:0]
-			p.underRipple = rainflow.Ripple{Free: p.underRipple.Free[:0], Periods: p.underRipple.Periods[:0]}
+			p.values, p.ripples = p.values[:0], p.ripples[:0]
+			p.points.reset()
 			t.spare <- p
 		}
 	})
@@ -112,8 +128,8 @@ func (t *tally) addEven(device int, tj []float64) {
 func (t *tally) addAt(device int, time, tj, rippleFree, periods float64) {
 	if t.counted {
 		p := t.filling[device]
-		p.times, p.values = append(p.times, time), append(p.values, tj)
-		p.underRipple.Free, p.underRipple.Periods = append(p.underRipple.Free, rippleFree), append(p.underRipple.Periods, periods)
+		p.values = append(p.values, tj)
+		p.points.add(time, rippleFree, periods)
 	}
 }
 
@@ -148,8 +164,8 @@ func (t *tally) sendIfFull(device int) {
 
 func (t *tally) count(p *parcel) {
 	a := t.accounts[p.device]
-	if len(p.times) > 0 {
-		a.counter.AddWithRipple(p.times, p.values, p.underRipple)
+	if len(p.points.times) > 0 {
+		a.counter.AddWithRipple(p.points.times, p.values, p.points.ripple)
 	} else if len(p.values) > 0 {
 		a.counter.Add(p.values)
 	}

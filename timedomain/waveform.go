@@ -24,6 +24,13 @@ func (c *circle) at(turn float64) (value float64) {
 	return value
 }
 
+// addOpposite adds a multiple of another circle, half a period later.
+func (c *circle) addOpposite(factor float64, other *circle) {
+	const half = angles / 2
+	floats.AddScaled(c[:half], factor, other[half:])
+	floats.AddScaled(c[half:], factor, other[:half])
+}
+
 // unrolled is a circle written out more than twice, in the direction in which the starting angle moves the phase.
 type unrolled struct {
 	values   [2*angles + 2]float64
@@ -135,8 +142,7 @@ func (t *table) periodicStates(op *operation, tj device.Pair) []circle {
 		for j := range own.In {
 			floats.AddScaled(input[:], own.In[j][m], w[j][:])
 			if len(opposite.Tau) > 0 {
-				floats.AddScaled(input[:angles/2], opposite.In[j][m], w[j][angles/2:])
-				floats.AddScaled(input[angles/2:], opposite.In[j][m], w[j][:angles/2])
+				input.addOpposite(opposite.In[j][m], &w[j])
 			}
 		}
 		// This is exact for an input that is straight between its samples.

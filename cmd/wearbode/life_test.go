@@ -44,8 +44,8 @@ func wantNear(t *testing.T, object map[string]any, key string, want, tolerance f
 // wantLifeWarning checks whether a result has a warning with the words.
 func wantLifeWarning(t *testing.T, object map[string]any, words string, want bool) {
 	t.Helper()
-	if said := fmt.Sprint(object["warnings"]); strings.Contains(said, words) != want {
-		t.Errorf("a warning with %q is wanted: %t; got %s", words, want, said)
+	if found := warningWith(t, object, words) >= 0; found != want {
+		t.Errorf("a warning with %q is wanted: %t; got %v", words, want, object["warnings"])
 	}
 }
 
