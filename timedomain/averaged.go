@@ -43,10 +43,10 @@ func (e *inverter) average(op *operation, halvings int, counts *tally, seen *sum
 		return true
 	}
 	for j := range e.devices {
-		if r.transient[end][j] != 0 { // heat remains from a step that ran period by period
-			e.hottest[j].add(e.tj[j]+e.table.shapeAt(j, e.tj[j]).peak, e.ratedTj[j], op.sample)
-		}
-		if !e.records[j] {
+		if !e.records[j] { // the peaks of a recorded device are in its trace
+			if r.transient[end][j] != 0 { // heat remains from a step that ran period by period
+				e.hottest[j].add(e.tj[j]+e.table.shapeAt(j, e.tj[j]).peak, e.ratedTj[j], op.sample)
+			}
 			continue
 		}
 		s := e.table.shapeAt(j, e.tj[j])
@@ -91,7 +91,7 @@ func (e *inverter) countAveraged(op *operation, r *rest, j int, s *shape, resume
 		add(length-flank, last+s.peak, rippleFree)
 	}
 	add(length, last+s.valley, rippleFree)
-	if op.f >= e.envelopeFrequency() {
+	if op.f >= e.envelopeHz {
 		counts.addRipple(j, s, ripple{centre: area / length, f: op.f, end: start + length, periods: periods, uncounted: true})
 	}
 	counts.sendIfFull(j)

@@ -39,7 +39,7 @@ func newEnvelopeRecorder(s *setup, periods []float64) *envelopeRecorder {
 func (r *envelopeRecorder) add(op *operation, valley, peak, rippleFree float64) {
 	k := op.sample
 	r.Valley[k], r.Peak[k], r.RippleFree[k], r.Periods[k] = valley, peak, rippleFree, op.periods+op.f*r.mission.Step
-	if op.f < r.envelopeFrequency() {
+	if op.f < r.envelopeHz {
 		r.joinLast(k)
 		r.first = k + 1
 	} else if r.periods += op.f * r.mission.Step; r.periods > 1-1e-9 {

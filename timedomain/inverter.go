@@ -30,6 +30,7 @@ type inverter struct {
 // among the starting angles of one. That angle may differ between the switch and the diode, and
 // another may get hotter though it wears less. Each of these gets an engine, unless one can serve for several.
 func newInverters(ctx context.Context, s *setup) (engines []engine, err error) {
+	s.envelopeHz = s.envelopeFrequency()
 	if s.output, err = s.scanOutput(ctx); err != nil {
 		return nil, err
 	}
@@ -102,7 +103,7 @@ func (e *inverter) step(ctx context.Context, op *operation, halvings int, counts
 	}
 	for j := range e.devices {
 		seen.low[j], seen.high[j] = min(seen.low[j], low[j]), max(seen.high[j], high[j])
-		if !e.rule.speedJump || op.f < e.envelopeFrequency() {
+		if !e.rule.speedJump || op.f < e.envelopeHz {
 			continue
 		}
 		// The first periods may go beyond the last. What only remains from the step before does not count.

@@ -14,7 +14,7 @@ type rippleMeter struct {
 // measureRipple adds a piece of so many s to the meter.
 func (e *inverter) measureRipple(op *operation, length float64, tj, rippleFree device.Pair, counts *tally) {
 	m, rise := &e.meter, minus(tj, rippleFree)
-	if op.f < min(device.Standstill, e.envelopeFrequency()) {
+	if op.f < min(device.Standstill, e.envelopeHz) {
 		e.flushRipple(counts)
 		return
 	}
@@ -25,7 +25,7 @@ func (e *inverter) measureRipple(op *operation, length float64, tj, rippleFree d
 		m.low[j], m.high[j] = min(m.low[j], v), max(m.high[j], v)
 		m.coldest[j], m.hottest[j] = min(m.coldest[j], tj[j]), max(m.hottest[j], tj[j])
 	}
-	if m.periods, m.time, m.centre = m.periods+op.f*length, m.time+length, rippleFree; op.f < e.envelopeFrequency() {
+	if m.periods, m.time, m.centre = m.periods+op.f*length, m.time+length, rippleFree; op.f < e.envelopeHz {
 		m.resolved += op.f * length
 	}
 	if m.periods >= 1 {

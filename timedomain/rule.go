@@ -37,7 +37,7 @@ func (s *setup) coarseEstimate() bool { return s.options.Coarse && !s.counted }
 func newStepRule(s *setup) stepRule {
 	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(), slow: math.Inf(1), speedChange: 0.15}
 	if !r.changes {
-		r.slow = s.envelopeFrequency()
+		r.slow = s.envelopeHz
 	}
 	return r
 }

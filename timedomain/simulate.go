@@ -77,15 +77,16 @@ type setup struct {
 	options Options
 	counted bool // cycles are counted
 
-	modes     device.Modes
-	devices   int
-	feedback  bool
-	current   model.Signal // after the loop
-	survey    survey
-	output    outputSurvey // of an inverter
-	deviceTau float64      // s, the geometric mean of the switch's time constants, weighted by their resistances
-	duration  float64      // s
-	ratedTj   device.Pair  // °C
+	modes      device.Modes
+	devices    int
+	feedback   bool
+	current    model.Signal // after the loop
+	survey     survey
+	output     outputSurvey // of an inverter
+	deviceTau  float64      // s, the geometric mean of the switch's time constants, weighted by their resistances
+	duration   float64      // s
+	ratedTj    device.Pair  // °C
+	envelopeHz float64      // of an inverter; see [setup.envelopeFrequency]
 }
 
 // engine steps the losses and temperatures of a topology.

@@ -73,7 +73,7 @@ func (e *inverter) stepThrough(ctx context.Context, op *operation, halvings int,
 	}
 	e.tj, seen.first, seen.low, seen.high = seen.rippleFree, extremes.first, extremes.low, extremes.high
 	seen.valley, seen.peak = extremes.lastLow, extremes.lastHigh
-	if op.f < e.envelopeFrequency() {
+	if op.f < e.envelopeHz {
 		seen.peak = extremes.sample()
 		seen.valley = seen.peak
 	}

@@ -18,9 +18,10 @@ import (
 
 // estimator runs the spectral path on a mission.
 type estimator struct {
-	system  *model.System
-	mission *model.Mission
-	options Options
+	system    *model.System
+	mission   *model.Mission
+	options   Options
+	forWeight bool // [Linearise] needs the spectrum of Tj without the ripple too
 
 	temperatures *timedomain.Result // with Tj kept
 	reference    spectral.Bands
@@ -119,8 +120,10 @@ func (e *estimator) device(ctx context.Context, index int) (Spectral, error) {
 		e.warnings = append(e.warnings, fmt.Sprintf("Welch's segments lose %.1f %% of the variance of the %s's Tj, in its slowest swings", 100*lost, d.Name))
 	}
 	meanTj := analysis.Mean
-	if d.rippleFree = d.Tj; simulated.Envelope != nil {
+	if simulated.Envelope != nil {
 		d.RippleDamage, meanTj = simulated.Envelope.RippleDamage, simulated.TjMean
+	}
+	if d.rippleFree = d.Tj; e.forWeight && simulated.Envelope != nil {
 		if d.rippleFree, err = spectral.Periodogram(rippleFree, e.mission.Step); err != nil {
 			return d, err
 		}

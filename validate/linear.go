@@ -50,7 +50,8 @@ type Point struct {
 // Linearise returns the linear model about a mission's mean, with the mission's warnings.
 // The device is "switch" or "diode", or empty for the one that the estimate finds weakest.
 func Linearise(ctx context.Context, system model.System, mission model.Mission, role string) (Linear, []string, error) {
-	r, err := Estimate(ctx, system, mission, Options{})
+	e := estimator{system: &system, mission: &mission, forWeight: true}
+	r, err := e.run(ctx, false)
 	if err != nil {
 		return Linear{}, nil, err
 	}

@@ -80,7 +80,7 @@ type Spectral struct {
 	TjMax        float64        // °C; NaN for a PSD
 	Linear       Linear         // the chain about the mean current
 
-	rippleFree spectral.Bands // Tj as the weight W sees it: for an inverter, without the ripple
+	rippleFree spectral.Bands // for [Linearise]: Tj as the weight W sees it, without an inverter's ripple
 }
 
 // Weakest returns the index of the device with the most damage, by rainflow if that was counted.
@@ -109,19 +109,20 @@ func (r *Result) Ratio(device int, method spectral.Method) float64 {
 
 // Run simulates a mission, counts its damage, and estimates it from the spectrum too.
 func Run(ctx context.Context, system model.System, mission model.Mission, options Options) (*Result, error) {
-	return run(ctx, &system, &mission, options, true)
+	e := estimator{system: &system, mission: &mission, options: options}
+	return e.run(ctx, true)
 }
 
 // Estimate is [Run] without the counting of cycles.
 func Estimate(ctx context.Context, system model.System, mission model.Mission, options Options) (*Result, error) {
-	return run(ctx, &system, &mission, options, false)
+	e := estimator{system: &system, mission: &mission, options: options}
+	return e.run(ctx, false)
 }
 
-func run(ctx context.Context, system *model.System, mission *model.Mission, options Options, count bool) (*Result, error) {
-	if err := errors.Join(options.Check(), mission.Check()); err != nil {
+func (e *estimator) run(ctx context.Context, count bool) (*Result, error) {
+	if err := errors.Join(e.options.Check(), e.mission.Check()); err != nil {
 		return nil, err
 	}
-	e := &estimator{system: system, mission: mission, options: options}
 	var side sync.WaitGroup
 	var referenceErr error
 	side.Go(func() { referenceErr = e.readReference() })
@@ -134,7 +135,7 @@ func run(ctx context.Context, system *model.System, mission *model.Mission, opti
 		return nil, referenceErr
 	}
 	simulated := e.temperatures
-	r := &Result{Duration: mission.Duration(), Reference: e.reference, Violations: simulated.Violations, Warnings: slices.Clone(simulated.Warnings)}
+	r := &Result{Duration: e.mission.Duration(), Reference: e.reference, Violations: simulated.Violations, Warnings: slices.Clone(simulated.Warnings)}
 	if count {
 		r.Rainflow = simulated
 	}
@@ -143,7 +144,7 @@ func run(ctx context.Context, system *model.System, mission *model.Mission, opti
 		if err != nil {
 			return nil, err
 		}
-		if r.Devices = append(r.Devices, d); !count || !options.Simulation.KeepTj {
+		if r.Devices = append(r.Devices, d); !count || !e.options.Simulation.KeepTj {
 			simulated.Devices[j].Tj, simulated.Devices[j].Envelope = nil, nil
 		}
 	}
