@@ -23,6 +23,23 @@ func Chain(system model.System) model.Chain {
 	return chain
 }
 
+// OperatingPoints returns the mission that the converter runs, for one that leaves the system's [Chain].
+// It adds the switching frequency, where that varies.
+func OperatingPoints(system *model.System, in model.Mission) model.Mission {
+	return withSwitchingFrequency(&system.Converter, in)
+}
+
+// readOr fills dst from a signal, or with a constant if the signal is nil.
+func readOr(signal model.Signal, constant float64, dst []float64, first int) error {
+	if signal != nil {
+		return signal.ReadAt(dst, first)
+	}
+	for k := range dst {
+		dst[k] = constant
+	}
+	return nil
+}
+
 // process runs a mission's current through step, which changes each chunk in place, from sample first to the end.
 func process(ctx context.Context, in model.Mission, first int, step func(x []float64) error) error {
 	const chunkLen = 8192 // samples; a chunk stays in the processor's cache

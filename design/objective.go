@@ -57,10 +57,7 @@ func newRecord(ctx context.Context, m model.Mission, deviation, tolerance float6
 		}
 	}
 	r := record{deviation: deviation, passes: float64(n) / float64(size*block)}
-	for _, s := range []*model.Signal{&m.Current, &m.Ambient, &m.VDC, &m.FOut, &m.ModulationIndex, &m.Angle} {
-		if *s == nil {
-			continue
-		}
+	for _, s := range m.Signals() {
 		if *s, _, err = blockMeans(ctx, *s, first, block, size); err != nil {
 			return record{}, err
 		}

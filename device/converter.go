@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"example.org/wearbode/internal/num"
-	"example.org/wearbode/internal/suggest"
 )
 
 // Topology is the circuit that the devices work in.
@@ -27,16 +27,6 @@ const (
 	ThreePhase Topology = "three-phase"
 )
 
-// Modulation says how an inverter's duty follows the reference voltage.
-type Modulation string
-
-const (
-	// SPWM is sinusoidal modulation. It is the default.
-	SPWM Modulation = "spwm"
-	// SVM is space-vector modulation with equal zero vectors, for three phases.
-	SVM Modulation = "svm"
-)
-
 // Sign says what the sign of an inverter's current means.
 type Sign string
 
@@ -50,6 +40,9 @@ const (
 
 // Standstill is the output frequency in Hz below which a drive counts as stopped. It is a convention of this package.
 const Standstill = 0.1
+
+// MaxDeadShare is the share of a switching period below which a dead time must stay.
+const MaxDeadShare = 0.25
 
 // Converter is a topology with its devices and its nominal operating point.
 type Converter struct {
@@ -69,6 +62,9 @@ type Converter struct {
 	Duty float64 // share of the period for which a boost converter's switch is on
 
 	Sign Sign // of an inverter's current
+
+	Schedule  *Schedule // if not nil, it replaces FSw
+	MinPulses float64   // the fewest switching periods in one period of an inverter's output; 0 for no bound
 }
 
 // Inverter reports whether the topology has an AC output.
@@ -131,14 +127,6 @@ func (c *Converter) ParallelFor(current float64) (int, error) {
 	return int(needed), nil
 }
 
-// MaxModulationIndex returns the index above which the inverter overmodulates.
-func (c *Converter) MaxModulationIndex() float64 {
-	if c.Modulation == SVM {
-		return 2 / math.Sqrt(3)
-	}
-	return 1
-}
-
 // PowerPerAmpere returns the apparent power in VA, or the DC power in W, that one
 // ampere of converter current carries at an operating point.
 func (c *Converter) PowerPerAmpere(at Point) float64 {
@@ -180,20 +168,27 @@ func (c *Converter) Check() error {
 
 func (c *Converter) checkCircuit() error {
 	topologies := []string{string(DC), string(Boost), string(HalfBridge), string(FullBridge), string(ThreePhase)}
+	if c.Schedule != nil {
+		if err := c.Schedule.check(); err != nil {
+			return err
+		}
+	}
 	switch {
 	case c.Topology != "" && !slices.Contains(topologies, string(c.Topology)):
-		return fmt.Errorf("topology is %q; %s", c.Topology, suggest.Remedy(string(c.Topology), topologies))
-	case c.Modulation != "" && c.Modulation != SPWM && c.Modulation != SVM:
-		return fmt.Errorf("modulation is %q; use %q or %q", c.Modulation, SPWM, SVM)
-	case c.Modulation == SVM && c.Topology != ThreePhase:
-		return fmt.Errorf("modulation %q needs three phases; use %q", SVM, SPWM)
-	case !num.Finite(c.VDC) || c.VDC < 0 || c.VDC == 0 && c.FSw > 0:
+		return fmt.Errorf("topology is %q, which is not modelled; use one of %s; all inverters have two levels", c.Topology, strings.Join(topologies, ", "))
+	case c.Modulation != "" && c.Modulation != SPWM && c.Modulation != SVM && c.Modulation != DPWM1:
+		return fmt.Errorf("modulation is %q; use %q, %q or %q", c.Modulation, SPWM, SVM, DPWM1)
+	case c.Modulation != "" && c.Modulation != SPWM && c.Topology != ThreePhase:
+		return fmt.Errorf("modulation %q needs three phases; use %q", c.Modulation, SPWM)
+	case !(c.MinPulses >= 0 && c.MinPulses <= 1000):
+		return fmt.Errorf("min_pulses is %g; give the fewest switching periods in one period of the output, such as 15", c.MinPulses)
+	case !num.Finite(c.VDC) || c.VDC < 0 || c.VDC == 0 && c.highestFSw() > 0:
 		return fmt.Errorf("v_dc is %g; give the DC voltage in V, above zero", c.VDC)
 	case !num.Finite(c.FSw) || c.FSw < 0:
 		return fmt.Errorf("f_sw is %g; give the switching frequency in Hz, or 0 for none", c.FSw)
 	case c.Parallel < 0:
 		return fmt.Errorf("parallel is %d; give the number of devices in each position", c.Parallel)
-	case !(c.DeadTime >= 0 && c.DeadTime*c.FSw < 0.25):
+	case !(c.DeadTime >= 0 && c.DeadTime*c.highestFSw() < MaxDeadShare):
 		return fmt.Errorf("dead_time is %g; give it in seconds, well below the switching period", c.DeadTime)
 	case c.Topology == Boost && !(c.Duty > 0 && c.Duty < 1):
 		return fmt.Errorf("duty is %g; a boost converter needs a duty between 0 and 1, or a v_in below v_dc", c.Duty)

@@ -131,7 +131,7 @@ func TestParallelFor(t *testing.T) {
 
 func TestConverterCheck(t *testing.T) {
 	for want, change := range map[string]func(*Converter){
-		`"three-phase"`:          func(c *Converter) { c.Topology = "three_phase" },
+		"dc, boost, half-bridge, full-bridge, three-phase": func(c *Converter) { c.Topology = "three_phase" },
 		"needs three phases":     func(c *Converter) { c.Topology, c.Modulation = FullBridge, SVM },
 		"v_dc is 0":              func(c *Converter) { c.VDC = 0 },
 		"dead_time is 2":         func(c *Converter) { c.DeadTime = 2 },

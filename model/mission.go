@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.org/wearbode/internal/bulk"
 	"example.org/wearbode/internal/num"
@@ -28,6 +29,13 @@ type Mission struct {
 	FOut            Signal // Hz; negative where the output runs backwards
 	ModulationIndex Signal
 	Angle           Signal // rad by which an inverter's current lags its voltage
+	FSw             Signal // Hz; a schedule of the converter replaces it
+}
+
+// Signals returns a pointer to each signal that the mission has, so that all can be cut or resampled alike.
+func (m *Mission) Signals() []*Signal {
+	all := []*Signal{&m.Current, &m.Ambient, &m.VDC, &m.FOut, &m.ModulationIndex, &m.Angle, &m.FSw}
+	return slices.DeleteFunc(all, func(s *Signal) bool { return *s == nil })
 }
 
 // Duration returns the length of one pass in s.
@@ -41,8 +49,8 @@ func (m *Mission) Check() error {
 	if !(m.Step >= 1e-15) || math.IsInf(m.Duration(), 0) {
 		return fmt.Errorf("the mission's step is %g; give the time between samples in seconds", m.Step)
 	}
-	for _, s := range []Signal{m.Ambient, m.VDC, m.FOut, m.ModulationIndex, m.Angle} {
-		if s != nil && s.Len() != m.Current.Len() {
+	for _, signal := range m.Signals() {
+		if s := *signal; s.Len() != m.Current.Len() {
 			return fmt.Errorf("the mission has %d samples of current but %d of another signal; give as many of each", m.Current.Len(), s.Len())
 		}
 	}

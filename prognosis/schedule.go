@@ -16,10 +16,8 @@ type schedule struct {
 // apply returns the mission with the rests. In a rest the current and the output frequency
 // are zero, and the other signals have the value with which the next run starts.
 func (p schedule) apply(m model.Mission) model.Mission {
-	for _, signal := range []*model.Signal{&m.Current, &m.FOut, &m.Ambient, &m.VDC, &m.ModulationIndex, &m.Angle} {
-		if *signal != nil {
-			*signal = &scheduledSignal{p, *signal, signal == &m.Current || signal == &m.FOut}
-		}
+	for _, signal := range m.Signals() {
+		*signal = &scheduledSignal{p, *signal, signal == &m.Current || signal == &m.FOut}
 	}
 	return m
 }

@@ -120,14 +120,18 @@ func (f *facts) addConverter(c *device.Converter) {
 	if c.Switch.Forward == nil {
 		return
 	}
-	f.add("Converter", string(cmp.Or(c.Topology, device.DC)), given("%s V", c.VDC), given("switching at %s Hz", c.FSw),
+	switching := given("switching at %s Hz", c.FSw)
+	if s := c.Schedule; s != nil {
+		switching = fmt.Sprintf("switching at %s Hz for currents of %s A", list(s.Hz...), list(s.Current...))
+	}
+	f.add("Converter", string(cmp.Or(c.Topology, device.DC)), given("%s V", c.VDC), switching,
 		when(c.Parallel > 1, fmt.Sprintf("%d devices in parallel share the current equally", c.Parallel)),
 		when(c.Topology == device.Boost, given("duty %s", c.Duty)),
 		when(c.Feedback(), "the losses depend on Tj at each step"))
 	if c.Inverter() {
 		f.add("Inverter", "the profile is the RMS phase current", strings.ToUpper(string(cmp.Or(c.Modulation, device.SPWM))),
 			given("modulation index %s", c.ModulationIndex), "power factor "+list(c.PowerFactor),
-			given("output at %s Hz", c.FOut), given("dead time %s s", c.DeadTime),
+			given("output at %s Hz", c.FOut), given("dead time %s s", c.DeadTime), given("at least %s switching periods in each output period", c.MinPulses),
 			when(c.Sign == device.TorqueSign, "the current has the torque's sign"),
 			when(c.Synchronous(), "the channel carries the reverse current"))
 	}
@@ -142,6 +146,8 @@ func (f *facts) addPart(role string, p device.Part) {
 		f.add(role+" losses", given("threshold %s V", loss.V0...), given("resistance %s Ω", loss.ROn...),
 			when(slices.Max(append([]float64{0}, loss.ESw...)) > 0,
 				fmt.Sprintf("switching energy %s J at %s A and %s V", list(loss.ESw...), list(loss.IRef), list(loss.VRef))),
+			given("the current has the exponent %s", loss.KI), given("the voltage has the exponent %s", loss.KV),
+			when(loss.TCSw != 0, fmt.Sprintf("the energy is for %s °C, and rises by %s %%/K", list(loss.TRef), list(100*loss.TCSw))),
 			when(len(loss.Temperatures) > 1, given("lists are for %s °C", loss.Temperatures...)))
 	default:
 		span := p.Covered

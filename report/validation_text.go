@@ -118,7 +118,8 @@ func (v *Validation) loadFacts() page.Facts {
 	f.add("Repetition", when(m.Once, "a single run from ambient; cycles that do not close count as half cycles"),
 		when(!m.Once, "the mission repeats without a break, so the temperatures are periodic and every cycle closes"))
 	f.add("Columns that replace a constant below", when(m.Ambient != nil, "ambient"), when(m.VDC != nil, "DC voltage"),
-		when(m.FOut != nil, "output frequency"), when(m.ModulationIndex != nil, "modulation index"), when(m.Angle != nil, "power factor"))
+		when(m.FOut != nil, "output frequency"), when(m.ModulationIndex != nil, "modulation index"), when(m.Angle != nil, "power factor"),
+		when(m.FSw != nil, "switching frequency"))
 	return page.Facts(f)
 }
 

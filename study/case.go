@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -136,7 +137,7 @@ func (s *Study) assemble(c *Case, values column, extra []column, peak float64) (
 	}
 	c.System, c.Warnings = system, warning.Ordered(c.Warnings, warnings)
 	m, converter := &c.Mission, &c.System.Converter
-	m.Ambient, m.VDC = in.columns["cooling.ambient"], in.columns["converter.v_dc"]
+	m.Ambient, m.VDC, m.FSw = in.columns["cooling.ambient"], in.columns["converter.v_dc"], in.columns["converter.f_sw"]
 	if converter.Inverter() {
 		m.FOut, m.ModulationIndex = in.columns["converter.f_out"], in.columns["converter.modulation_index"]
 		if vAC := s.doc.Converter.VAC; vAC != nil && m.VDC != nil {
@@ -173,6 +174,20 @@ type Columns struct {
 	Extra map[string][]float64
 }
 
+// named returns the extra column with a name, or else the only one that has it in another case.
+func (c Columns) named(name string) (samples []float64, ok bool) {
+	if samples, ok = c.Extra[name]; ok {
+		return samples, true
+	}
+	found := 0
+	for other, values := range c.Extra {
+		if strings.EqualFold(other, name) {
+			samples, found = values, found+1
+		}
+	}
+	return samples, found == 1
+}
+
 // Bind is [Study.Open] for a profile in memory. It does not use options.Profile.
 func (s *Study) Bind(columns Columns, options Options) (*Case, error) {
 	c := &Case{Name: cmp.Or(columns.Name, "the profile in memory"), Column: "values", Mission: model.Mission{Step: columns.Step}}
@@ -181,7 +196,7 @@ func (s *Study) Bind(columns Columns, options Options) (*Case, error) {
 			return values, nil, fmt.Errorf("%s: %w", c.Name, err)
 		}
 		for _, q := range s.columns() {
-			samples, ok := columns.Extra[q.column]
+			samples, ok := columns.named(q.column)
 			if !ok {
 				return values, nil, s.errorf(q.key, "%s names the column %q, which %s does not have; %s",
 					describe(q.key), q.column, c.Name, suggest.Remedy(q.column, slices.Sorted(maps.Keys(columns.Extra))))

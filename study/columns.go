@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.org/wearbode/device"
 	"example.org/wearbode/model"
 	"example.org/wearbode/profile"
 )
@@ -41,7 +42,7 @@ func (q *quantity) or(typical map[string]float64) float64 {
 // columns returns the quantities that come from a profile.
 func (s *Study) columns() []*quantity {
 	c := s.doc.Converter
-	all := []*quantity{s.doc.Cooling.Ambient, c.VDC, c.FOut, c.ModulationIndex, c.PowerFactor, s.doc.Profile.ReactivePower}
+	all := []*quantity{s.doc.Cooling.Ambient, c.VDC, c.FOut, c.ModulationIndex, c.PowerFactor, s.doc.Profile.ReactivePower, &c.FSw.quantity}
 	return slices.DeleteFunc(all, func(q *quantity) bool { return q == nil || q.column == "" })
 }
 
@@ -63,6 +64,7 @@ func inSI(key string, column column) (model.Signal, error) {
 		"cooling.ambient":            {-100, 230, "°C"}, // above that, it is in kelvin
 		"converter.v_dc":             {0, 1e6, "V"},
 		"converter.f_out":            {-1e6, 1e6, "Hz"},
+		"converter.f_sw":             {0, device.MaxFSw, "Hz"},
 		"converter.modulation_index": {0, 2, "pu"},
 		"converter.power_factor":     {-1, 1, "pu"},
 		"profile.reactive_power":     {-1e12, 1e12, "var"},
@@ -74,6 +76,9 @@ func inSI(key string, column column) (model.Signal, error) {
 	if low, high := gain*column.min, gain*column.max; low < want.low || high > want.high {
 		return nil, fmt.Errorf("the column %q runs from %.4g to %.4g, but %s must lie from %g to %g; check the column and its unit",
 			column.name, low, high, describe(key), want.low, want.high)
+	}
+	if high := gain * column.max; key == "converter.f_sw" && high < 100 {
+		return nil, fmt.Errorf("the column %q reaches only %.4g Hz, which is too low for %s; if it is in kHz, say so in its header, as in f_sw_khz", column.name, high, describe(key))
 	}
 	return scaled{column.Signal, gain}, nil
 }

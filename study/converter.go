@@ -3,23 +3,25 @@ package study
 import (
 	"cmp"
 	"math"
+	"strings"
 
 	"example.org/wearbode/device"
 )
 
 type converterSection struct {
-	Topology        device.Topology   `toml:"topology"`
-	VDC             *quantity         `toml:"v_dc"`
-	FSw             *float64          `toml:"f_sw"`
-	Parallel        parallel          `toml:"parallel"`
-	Modulation      device.Modulation `toml:"modulation"`
-	ModulationIndex *quantity         `toml:"modulation_index"`
-	VAC             *float64          `toml:"v_ac"`
-	PowerFactor     *quantity         `toml:"power_factor"`
-	FOut            *quantity         `toml:"f_out"`
-	DeadTime        float64           `toml:"dead_time"`
-	Duty            *float64          `toml:"duty"`
-	VIn             *float64          `toml:"v_in"`
+	Topology        device.Topology     `toml:"topology"`
+	VDC             *quantity           `toml:"v_dc"`
+	FSw             *switchingFrequency `toml:"f_sw"`
+	MinPulses       float64             `toml:"min_pulses"`
+	Parallel        parallel            `toml:"parallel"`
+	Modulation      device.Modulation   `toml:"modulation"`
+	ModulationIndex *quantity           `toml:"modulation_index"`
+	VAC             *float64            `toml:"v_ac"`
+	PowerFactor     *quantity           `toml:"power_factor"`
+	FOut            *quantity           `toml:"f_out"`
+	DeadTime        float64             `toml:"dead_time"`
+	Duty            *float64            `toml:"duty"`
+	VIn             *float64            `toml:"v_in"`
 }
 
 // parallel is a number of devices, or "auto".
@@ -30,7 +32,8 @@ type parallel struct {
 
 func (p *parallel) decode(s *Study, key string, value any) error {
 	count, ok := value.(int64)
-	p.count, p.auto = int(count), value == "auto"
+	word, _ := value.(string)
+	p.count, p.auto = int(count), strings.EqualFold(word, "auto")
 	if !p.auto && (!ok || count < 1 || count > 1e6) {
 		return s.wrongType(key, value, `the number of devices in each position, from 1, or "auto"`)
 	}
@@ -40,11 +43,12 @@ func (p *parallel) decode(s *Study, key string, value any) error {
 // converter returns the circuit, without its devices. Columns stand at their typical values.
 func (s *Study) converter(typical map[string]float64) (device.Converter, error) {
 	keys := s.doc.Converter
-	c := device.Converter{Topology: cmp.Or(keys.Topology, device.DC), VDC: keys.VDC.or(typical), FSw: *keys.FSw,
+	c := device.Converter{Topology: cmp.Or(keys.Topology, device.DC), VDC: keys.VDC.or(typical), MinPulses: keys.MinPulses,
 		Parallel: keys.Parallel.count, Modulation: keys.Modulation, DeadTime: keys.DeadTime, Sign: s.doc.Profile.Sign,
 		ModulationIndex: keys.ModulationIndex.or(typical), PowerFactor: keys.PowerFactor.or(typical), FOut: keys.FOut.or(typical)}
-	var err error
+	err := s.setSwitchingFrequency(&c, typical)
 	switch {
+	case err != nil:
 	case c.Inverter():
 		err = s.checkInverterKeys()
 		if keys.VAC != nil {
@@ -84,7 +88,7 @@ func (s *Study) unusedKeys(c *device.Converter) (warnings []string) {
 	var unused []string
 	if !c.Inverter() {
 		unused = []string{"converter.modulation", "converter.modulation_index", "converter.v_ac", "converter.power_factor",
-			"converter.f_out", "converter.dead_time", "profile.reactive_power", "profile.sign"}
+			"converter.f_out", "converter.dead_time", "converter.min_pulses", "profile.reactive_power", "profile.sign"}
 	}
 	if c.Topology != device.Boost {
 		unused = append(unused, "converter.duty", "converter.v_in")

@@ -11,16 +11,19 @@ import (
 
 // profileSection says what a profile's values are.
 type profileSection struct {
-	Quantity      string      `toml:"quantity"`
-	Sign          device.Sign `toml:"sign"`
-	ReactivePower *quantity   `toml:"reactive_power"`
+	Quantity      quantityName `toml:"quantity"`
+	Sign          device.Sign  `toml:"sign"`
+	ReactivePower *quantity    `toml:"reactive_power"`
 }
+
+// quantityName is the name of what a profile holds.
+type quantityName string
 
 // setCurrent turns the profile's values into the mission's current.
 func (s *Study) setCurrent(c *Case, in *signals, peak float64) error {
 	keys := s.doc.Profile
 	if keys.Quantity != "" && keys.Quantity != "current" && keys.Quantity != "power" {
-		return s.wrongType("profile.quantity", keys.Quantity, `"current" or "power"`)
+		return s.wrongType("profile.quantity", string(keys.Quantity), `"current" or "power"`)
 	}
 	power := keys.Quantity == "power" || keys.ReactivePower != nil && c.System.Converter.Inverter()
 	c.Mission.Current = in.values

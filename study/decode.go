@@ -5,6 +5,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 
 	"example.org/wearbode/internal/suggest"
 )
@@ -58,6 +59,9 @@ func (s *Study) decode(key string, value any, field reflect.Value) error {
 		return s.wrongType(key, value, map[reflect.Kind]string{reflect.Bool: "true or false", reflect.String: "text in quotes"}[field.Kind()])
 	}
 	field.Set(given.Convert(field.Type()))
+	if field.Kind() == reflect.String && field.Type() != given.Type() { // a name from a fixed set, such as a topology
+		field.SetString(strings.ToLower(field.String()))
+	}
 	return nil
 }
 

@@ -12,8 +12,8 @@ import (
 
 // Law returns the lifetime law of the [law] section, which is all that it needs.
 func (s *Study) Law() (lifetime.Law, error) {
-	name, ok := s.doc.Law["name"].(string)
-	if !ok {
+	name := s.lawName()
+	if name == "" {
 		return lifetime.Law{}, s.missing("law.name", "give one of "+strings.Join(lifetime.Names(), ", ")+", in quotes")
 	}
 	constants := map[string]float64{}
@@ -44,10 +44,15 @@ func (s *Study) Law() (lifetime.Law, error) {
 	return law, nil
 }
 
+// lawName returns the law's name in lower case, or "".
+func (s *Study) lawName() string {
+	name, _ := s.doc.Law["name"].(string)
+	return strings.ToLower(name)
+}
+
 // factorWarning says if a Semikron law is left at the factor of another kind of chip than the switch.
 func (s *Study) factorWarning(c *device.Converter) string {
-	name, _ := s.doc.Law["name"].(string)
-	if !strings.HasPrefix(name, "semikron") || s.doc.Law["factor"] != nil || s.doc.Law["a0"] != nil {
+	if !strings.HasPrefix(s.lawName(), "semikron") || s.doc.Law["factor"] != nil || s.doc.Law["a0"] != nil {
 		return ""
 	}
 	const lead = "the law is for silicon IGBTs of up to 1200 V, but "

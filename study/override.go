@@ -60,6 +60,11 @@ func (s *Study) With(overrides ...Override) (*Study, error) {
 
 // override changes the tree. It copies the tables on its way, which the first study still uses.
 func (s *Study) override(o Override) error {
+	names := strings.Split(o.Key, ".")
+	for k, name := range names {
+		names[k] = keyName(strings.Join(names[:k], "."), name)
+	}
+	o.Key = strings.Join(names, ".")
 	// Through TOML, a Go value takes the form that it would have in a file.
 	var parsed map[string]any
 	text, err := toml.Marshal(map[string]any{"value": o.Value})
@@ -71,7 +76,11 @@ func (s *Study) override(o Override) error {
 	if given := reflect.ValueOf(o.Value); err != nil || parsed["value"] == nil || given.Kind() == reflect.Pointer && given.IsNil() {
 		return s.errorf(o.Key, "a study cannot hold the value %v; give a number, a text, true, false, a list or a table", o.Value)
 	}
-	table, key, names := s.tree, "", strings.Split(o.Key, ".")
+	value, err := s.withKeyNames(o.Key, parsed["value"])
+	if err != nil {
+		return err
+	}
+	table, key := s.tree, ""
 	for _, name := range names[:len(names)-1] {
 		key = join(key, name)
 		inner, ok := table[name].(map[string]any)
@@ -85,7 +94,7 @@ func (s *Study) override(o Override) error {
 		maps.Copy(copied, inner)
 		table[name], table = copied, copied
 	}
-	table[names[len(names)-1]] = parsed["value"]
+	table[names[len(names)-1]] = value
 	return nil
 }
 
@@ -93,6 +102,6 @@ func (l keyLines) markOverridden(key string, value any) {
 	l[key] = overridden
 	table, _ := value.(map[string]any)
 	for name, inner := range table {
-		l.markOverridden(join(key, name), inner)
+		l.markOverridden(join(key, keyName(key, name)), inner)
 	}
 }

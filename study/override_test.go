@@ -53,7 +53,7 @@ func TestOverrideFaultsNameTheKey(t *testing.T) {
 	for override, want := range map[string]string{
 		"converter.fsw=1":      `did you mean "f_sw"`,
 		"f_sw=1":               "it belongs in [converter]",
-		"converter.f_sw=5k":    "a finite number",
+		"converter.dead_time=5k":    "a finite number",
 		"converter.f_sw=-1":    "override of converter.f_sw",
 		"converter.f_sw.x=1":   "is not a table",
 		"loop.limit=0":         "above zero",
@@ -104,7 +104,7 @@ func TestColumnsInMemoryEqualThoseOfAFile(t *testing.T) {
 	}
 	for want, extra := range map[string]map[string][]float64{
 		"NaN at index 1": {"air": {20, math.NaN(), 20}}, "has 1 samples": {"air": {20}}, "must lie from": {"air": {300, 300, 300}},
-		`did you mean "Air"`: {"Air": {1, 2, 3}}, "does not have": nil,
+		`did you mean "airs"`: {"airs": {1, 2, 3}}, `the column "air" has 2`: {"AIR": {1, 2}}, "does not have": nil,
 	} {
 		columns.Extra = extra
 		_, err := s.Bind(columns, study.Options{})

@@ -23,7 +23,7 @@ type partSection struct {
 	TjMax      float64 `toml:"tj_max"`
 }
 
-// numbers has the fields of device.Linear.
+// numbers are the keys of a device.Linear.
 type numbers struct {
 	Temperatures []float64 `toml:"temperatures"`
 	V0           []float64 `toml:"v_0"`
@@ -31,6 +31,28 @@ type numbers struct {
 	ESw          []float64 `toml:"e_sw"`
 	IRef         float64   `toml:"i_ref"`
 	VRef         float64   `toml:"v_ref"`
+	KI           *float64  `toml:"k_i"`
+	KV           *float64  `toml:"k_v"`
+	TCSw         float64   `toml:"tc_sw"`
+	TRef         *float64  `toml:"t_ref"`
+}
+
+// linear returns the losses of the numbers in a table, such as "switch" or "switch.body".
+func (s *Study) linear(table string, n *numbers) (device.Linear, error) {
+	l := device.Linear{Temperatures: n.Temperatures, V0: n.V0, ROn: n.ROn, ESw: n.ESw, IRef: n.IRef, VRef: n.VRef, TCSw: n.TCSw}
+	replace(&l.KI, n.KI)
+	replace(&l.KV, n.KV)
+	replace(&l.TRef, n.TRef)
+	const exponent = "an exponent above zero; 1 makes the energy proportional"
+	switch {
+	case n.KI != nil && l.KI == 0:
+		return l, s.wrongType(table+".k_i", 0, exponent)
+	case n.KV != nil && l.KV == 0:
+		return l, s.wrongType(table+".k_v", 0, exponent)
+	case n.TCSw != 0 && n.TRef == nil:
+		return l, s.missing(table+".t_ref", "tc_sw needs the Tj in °C at which e_sw was measured")
+	}
+	return l, nil
 }
 
 // networkKeys give a thermal network in either form.
@@ -90,13 +112,18 @@ func (s *Study) part(section string, keys *partSection) (part device.Part, warni
 				return part, nil, s.errorf(section+".r_th_cs", "[%s]: %w", section, err)
 			}
 		}
-		part = device.Part{Forward: device.Linear(keys.numbers), Thermal: thermal}
-		if keys.ESw == nil && *s.doc.Converter.FSw > 0 && section == "switch" {
+		part.Thermal = thermal
+		if part.Forward, err = s.linear(section, &keys.numbers); err != nil {
+			return part, nil, err
+		}
+		if keys.ESw == nil && s.doc.Converter.FSw.switches() && section == "switch" {
 			warnings = append(warnings, "[switch] has no e_sw, so its switching loss is taken as zero")
 		}
 	}
 	if keys.Body != nil {
-		part.Body = device.Linear(*keys.Body)
+		if part.Body, err = s.linear(section+".body", keys.Body); err != nil {
+			return part, nil, err
+		}
 	}
 	part.Name, part.Kind = cmp.Or(keys.Name, part.Name), cmp.Or(keys.Kind, part.Kind)
 	part.Ratings = device.Ratings{

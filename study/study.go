@@ -116,6 +116,11 @@ func Parse(text string, options ParseOptions) (s *Study, err error) {
 		return nil, s.syntaxError(source, err)
 	}
 	s.lines = findLines(source)
+	tree, err := s.withKeyNames("", s.tree)
+	if err != nil {
+		return nil, err
+	}
+	s.tree = tree.(map[string]any)
 	if len(options.Overrides) > 0 {
 		_ = s.fill() // only for the files that it names; With reports what the overrides do not correct
 	}
@@ -160,6 +165,9 @@ func (s *Study) Files() []string {
 		if part != nil {
 			files = append(files, string(part.File))
 		}
+	}
+	if c := s.doc.Converter; c != nil && c.FSw != nil {
+		files = append(files, string(c.FSw.path))
 	}
 	if l := s.doc.Loop; l != nil {
 		files = append(files, string(l.Prefilter.path), string(l.Controller.path), string(l.ClosedLoop.path))

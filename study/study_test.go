@@ -64,7 +64,15 @@ func TestFaultsNameTheirPlaceAndRemedy(t *testing.T) {
 		{"0.012, 0.048", "0, 0.048", "line 13: [switch] foster: r is 0"},
 		{"0.012, 0.048", "0,012, 0,048", "line 13"},
 		{`"dc"`, "“dc”", "straight quotes"},
-		{`"dc"`, `"3-phase"`, "line 3: [converter]: topology"},
+		{`"dc"`, `"npc"`, `line 3: [converter]: topology is "npc", which is not modelled; use one of dc, boost, half-bridge, full-bridge, three-phase`},
+		{"r_on = 0.004", "r_on = 0.004\nR_on = 0.004", "line 9: [switch] r_on is given twice"},
+		{"r_on = 0.004", "R_ON = -0.004", "line 9: [switch]: r_on"},
+		{"i_ref =", "k_i = 0\ni_ref =", "line 11: [switch] k_i is 0"},
+		{"i_ref =", "k_i = 60\ni_ref =", "line 11: [switch]: k_i is 60"},
+		{"i_ref =", "k_v = -1.3\ni_ref =", "line 11: [switch]: k_v is -1.3"},
+		{"i_ref =", "tc_sw = 0.3\nt_ref = 150\ni_ref =", "line 11: [switch]: tc_sw is 0.3"},
+		{"i_ref =", "tc_sw = 0.003\ni_ref =", "[switch] t_ref is missing"},
+		{"i_ref =", "tc_sw = 0.003\nt_ref = 423\ni_ref =", "line 12: [switch]: t_ref is 423"},
 		{`"dc"`, `"boost"`, "either duty or v_in"},
 		{`"dc"`, `"three-phase"`, "either modulation_index or v_ac"},
 		{"ambient = 50.0", "", "[cooling] ambient is missing"},
@@ -143,5 +151,16 @@ func TestADiodeForTheSwitchIsPointedOut(t *testing.T) {
 		if err != nil || strings.Contains(fmt.Sprint(warnings), "describes a diode") != want {
 			t.Errorf("%s: got %q, %v", class, warnings, err)
 		}
+	}
+}
+
+func TestNamesMayBeInAnyCase(t *testing.T) {
+	want := expect.Must(system(edited(t, "drive.toml", `"spwm"`, `"svm"`, `f_out = "f_out"`, "f_out = 5")))
+	path := edited(t, "drive.toml", "[converter]", "[Converter]", `"three-phase"`, `"Three-Phase"`, `f_out = "f_out"`, "F_out = 5",
+		"v_dc", "V_DC", "{ r =", "{ R =", `join = "foster"`, `Join = "FOSTER"`, "semikron-baseplate", "Semikron-Baseplate", "low_swing", "Low_Swing")
+	s := expect.Must(study.LoadWith(path, study.Override{Key: "CONVERTER.Modulation", Value: "SVM"}))
+	got, _, err := s.System()
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("the system is %+v with the error %v, want %+v", got, err, want)
 	}
 }

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -73,7 +75,7 @@ func findLines(text []byte) keyLines {
 			key = ""
 		}
 		for parts := expression.Key(); parts.Next(); {
-			key = join(key, string(parts.Node().Data))
+			key = join(key, keyName(key, string(parts.Node().Data)))
 			if lines[key] == 0 {
 				lines[key] = parser.Shape(parts.Node().Raw).Start.Line
 			}
@@ -99,4 +101,35 @@ func join(table, key string) string { return strings.TrimPrefix(table+"."+key, "
 func describe(key string) string {
 	section, rest, _ := strings.Cut(key, ".")
 	return strings.TrimSpace("[" + section + "] " + rest)
+}
+
+// keyName returns the name of a key in a table as the study stores it: in lower case, unless it is a variable of a vendor's file.
+func keyName(table, name string) string {
+	if strings.HasSuffix(table, ".variables") {
+		return name
+	}
+	return strings.ToLower(name)
+}
+
+// withKeyNames returns the parsed value of a key, with every key in it spelt by [keyName].
+func (s *Study) withKeyNames(key string, value any) (_ any, err error) {
+	switch value := value.(type) {
+	case []any:
+		for k := 0; k < len(value) && err == nil; k++ {
+			value[k], err = s.withKeyNames(key, value[k])
+		}
+	case map[string]any:
+		table := map[string]any{}
+		for _, typed := range slices.Sorted(maps.Keys(value)) {
+			name := keyName(key, typed)
+			if table[name] != nil {
+				return nil, s.errorf(join(key, name), "%s is given twice, with different capital letters; give it once", describe(join(key, name)))
+			}
+			if table[name], err = s.withKeyNames(join(key, name), value[typed]); err != nil {
+				return nil, err
+			}
+		}
+		return table, nil
+	}
+	return value, err
 }

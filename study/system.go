@@ -139,7 +139,7 @@ func (s *Study) thermal(ambient *quantity) (model.System, []string, error) {
 	bare.doc.Loop, bare.doc.Cooling, bare.doc.Converter, bare.doc.Switch = nil, &cooling, &converter, &part
 	cooling.Ambient = ambient
 	if cmp.Or(converter.Topology, device.DC) == device.DC {
-		converter.VDC, converter.FSw = new(quantity), new(float64)
+		converter.VDC, converter.FSw = new(quantity), new(switchingFrequency)
 		if !part.fromVendor() {
 			part.numbers = numbers{ROn: []float64{math.SmallestNonzeroFloat64}}
 		}

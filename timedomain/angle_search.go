@@ -10,19 +10,10 @@ import (
 	"example.org/wearbode/device"
 )
 
-// startAngle is a starting angle, with the devices that take most damage from it.
-type startAngle struct {
-	turn    float64
-	records [2]bool
-}
-
-// worstStartAngles returns the starting angles at which each device takes most damage, and gets hottest.
-func worstStartAngles(ctx context.Context, s *setup, t *responseTable) (starts []startAngle, err error) {
-	// An angle that is already taken is used if it comes this close to the worst. Each further angle costs a
-	// whole run, so these are chosen well within the accuracy that TestAgainstAllPositions asks for.
-	const damageTolerance, tjTolerance = 0.01, 0.2 // a share, and K
+// searchAngles runs a pass from evenly spaced starting angles, of which the first is offset turns, and returns what each does.
+func searchAngles(ctx context.Context, s *setup, t *responseTable, offset float64) (*angleDamage, error) {
 	m, x := newMeanModel(s, t, newSearchRule(s), angles*len(t.network.own.Tau))
-	search := &angleSearch{meanModel: m, x: x}
+	search := &angleSearch{meanModel: m, x: x, offset: offset}
 	if err := s.settle(ctx, search); err != nil {
 		return nil, err
 	}
@@ -31,47 +22,14 @@ func worstStartAngles(ctx context.Context, s *setup, t *responseTable) (starts [
 	if err := s.eachChunk(ctx, 0, func(in *chunk) error { return search.advance(ctx, in, nil, nil) }); err != nil {
 		return nil, err
 	}
-	if err := search.ranking.finish(); err != nil {
-		return nil, err
-	}
-	take := func(c *phaseSamples, tolerance float64) *startAngle {
-		turn, highest := c.parabolicPeak()
-		k := slices.IndexFunc(starts, func(taken startAngle) bool { return c.at(taken.turn) >= highest-tolerance })
-		if k < 0 {
-			k, starts = len(starts), append(starts, startAngle{turn: turn})
-		}
-		return &starts[k]
-	}
-	for j := range s.devices {
-		var logarithm phaseSamples
-		floor := max(1e-3*slices.Max(search.ranking.damage[j][:]), math.SmallestNonzeroFloat64) // keeps the logarithm finite
-		for a, damage := range search.ranking.damage[j] {
-			logarithm[a] = math.Log(max(damage, floor))
-		}
-		take(&logarithm, damageTolerance).records[j] = true
-	}
-	if !s.coarseEstimate() {
-		for j := range s.devices {
-			take(&search.ranking.hottest[j], tjTolerance)
-		}
-	}
-	return starts, nil
-}
-
-// parabolicPeak returns the phase in turns at which a parabola through the highest sample and its neighbours peaks, and that sample.
-func (c *phaseSamples) parabolicPeak() (turn, highest float64) {
-	a := floats.MaxIdx(c[:])
-	before, after := c[a]-c[(a+angles-1)%angles], c[a]-c[(a+1)%angles]
-	if offset := (before - after) / (2 * (before + after)); math.Abs(offset) <= 0.5 {
-		return (float64(a) + offset) / angles, c[a]
-	}
-	return float64(a) / angles, c[a]
+	return search.ranking, search.ranking.finish()
 }
 
 // angleSearch is an engine that follows one position from all the starting angles at once. It takes
 // the loss from the table's waveforms, and skips the steps to which the angle does not matter.
 type angleSearch struct {
 	meanModel
+	offset       float64   // turns, the first starting angle
 	x            []float64 // the states of mean, and then of each ripple mode at each angle
 	skipped      float64   // s by which the ripple modes have yet to decay
 	sinceStepped float64   // s since the last step that was stepped through
@@ -128,7 +86,7 @@ func (e *angleSearch) shiftByRipple(factor float64, op *operatingPoint, elapsed 
 	var shift phaseSamples
 	for m, state := range e.table.periodicStates(op, e.tj) {
 		periodic.set(&state, op.backward)
-		periodic.byStartAngle(op.phase(0, elapsed), &shift)
+		periodic.byStartAngle(op.phase(e.offset, elapsed), &shift)
 		floats.AddScaled(e.mode(m)[:], factor, shift[:])
 	}
 }
@@ -190,26 +148,20 @@ func (e *angleSearch) stepThrough(ctx context.Context, op *operatingPoint, halvi
 		return err
 	}
 	tj := whole.withLoss(free, meanLoss)
-	e.linearise(op, tj, meanLoss)
+	// The table's waveforms blur the jumps of DPWM1, which matters only if the output moves less than one of their samples while a device heats.
+	exact := e.system.Converter.Modulation == device.DPWM1 && op.f*e.deviceTau < 1.0/angles && op.Current != 0
+	if !exact {
+		e.linearise(op, tj, meanLoss)
+	}
 	var elapsed float64
 	var loss waveform
-	var slope phaseSamples
 	e.updateRise()
 	for p := range division.count {
 		step := e.substep(division.halvings(p))
-		phase := op.phase(0, elapsed+step.length/2)
-		for j := range e.devices {
-			e.loss[j].byStartAngle(phase, &loss[j])
-			if !e.feedback {
-				continue
-			}
-			e.slope[j].byStartAngle(phase, &slope)
-			for a, rise := range &e.rise[j] {
-				rise += e.tj[j] - tj[j]
-				if rise < device.RunawayTj {
-					loss[j][a] += slope[a] * rise
-				}
-			}
+		if exact {
+			e.exactLoss(op, elapsed, step.length, meanLoss, &loss)
+		} else {
+			e.tabulatedLoss(op.phase(e.offset, elapsed+step.length/2), tj, &loss)
 		}
 		e.tj = e.mean.advance(step.mean, meanLoss)
 		e.addLoss(step.ripple, &loss)
@@ -223,6 +175,35 @@ func (e *angleSearch) stepThrough(ctx context.Context, op *operatingPoint, halvi
 		}
 	}
 	return nil
+}
+
+// tabulatedLoss sets loss to the loss above the mean in W from each starting angle, given the phase in turns from
+// the first. It corrects for each angle's own Tj, from the temperatures in °C at which the step was linearised.
+func (e *angleSearch) tabulatedLoss(phase float64, tj device.Pair, loss *waveform) {
+	var slope phaseSamples
+	for j := range e.devices {
+		e.loss[j].byStartAngle(phase, &loss[j])
+		if !e.feedback {
+			continue
+		}
+		e.slope[j].byStartAngle(phase, &slope)
+		for a, rise := range &e.rise[j] {
+			rise += e.tj[j] - tj[j]
+			if rise < device.RunawayTj {
+				loss[j][a] += slope[a] * rise
+			}
+		}
+	}
+}
+
+// exactLoss is tabulatedLoss without the table, for a substep that starts after elapsed s and has a length in s.
+func (e *angleSearch) exactLoss(op *operatingPoint, elapsed, length float64, meanLoss device.Pair, loss *waveform) {
+	for a := range angles {
+		phase := op.phase(e.offset+float64(a)/angles, elapsed+length/2)
+		tj := device.Pair{min(e.tj[0]+e.rise[0][a], device.RunawayTj), min(e.tj[1]+e.rise[1][a], device.RunawayTj)}
+		p := e.system.Converter.LossOver(op.Point, 2*math.Pi*phase, 2*math.Pi*op.f*length, tj)
+		loss[0][a], loss[1][a] = p[0]-meanLoss[0]+denormalGuard, p[1]-meanLoss[1]+denormalGuard
+	}
 }
 
 // linearise sets loss and slope for a step, about temperatures in °C and a mean loss in W.

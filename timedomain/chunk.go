@@ -18,13 +18,16 @@ var chunkBuffers = sync.Pool{New: func() any { return new([chunkLen]float64) }}
 
 // chunk is a part of the mission, with the system's constants where it has no signal.
 type chunk struct {
-	first                                          int
-	current, ambient, vdc, fOut, modulation, angle []float64
+	first                                               int
+	current, ambient, vdc, fOut, modulation, angle, fSw []float64
 }
 
 func (c *chunk) point(k int) device.Point {
-	return device.Point{Current: c.current[k], VDC: c.vdc[k], ModulationIndex: c.modulation[k], Angle: c.angle[k]}
+	return device.Point{Current: c.current[k], VDC: c.vdc[k], ModulationIndex: c.modulation[k], Angle: c.angle[k], FSw: c.fSw[k]}
 }
+
+// notSwitching, in Hz, stands for a zero in a mission's switching frequency, because a zero in a device.Point is the converter's own.
+const notSwitching = 1e-9
 
 // input is one signal of a mission, with the values that it may take.
 type input struct {
@@ -36,14 +39,16 @@ type input struct {
 }
 
 func (s *setup) listInputs(c *chunk) []input {
-	m, nominal := &s.mission, s.system.Converter.Nominal(0)
+	m, converter := &s.mission, &s.system.Converter
+	nominal := converter.Nominal(0)
 	return []input{
 		{"current in A", m.Current, 0, -1e9, 1e9, &c.current},
 		{"ambient temperature in °C", m.Ambient, s.system.Cooling.Ambient, -273, 1000, &c.ambient},
 		{"DC voltage in V", m.VDC, nominal.VDC, 0, 1e7, &c.vdc},
-		{"output frequency in Hz", m.FOut, s.system.Converter.FOut, -1e6, 1e6, &c.fOut},
+		{"output frequency in Hz", m.FOut, converter.FOut, -1e6, 1e6, &c.fOut},
 		{"modulation index", m.ModulationIndex, nominal.ModulationIndex, 0, 2, &c.modulation},
 		{"current's angle in rad", m.Angle, nominal.Angle, -2 * math.Pi, 2 * math.Pi, &c.angle},
+		{"switching frequency in Hz", m.FSw, converter.SwitchingFrequency(converter.FSw, 0, converter.FOut), 0, device.MaxFSw, &c.fSw},
 	}
 }
 
@@ -72,6 +77,13 @@ func (s *setup) eachChunk(ctx context.Context, first int, visit func(*chunk) err
 				return err
 			}
 		}
+		if s.mission.FSw != nil {
+			for k, fSw := range c.fSw {
+				if fSw == 0 {
+					c.fSw[k] = notSwitching
+				}
+			}
+		}
 		if err := visit(&c); err != nil {
 			return err
 		}
@@ -88,7 +100,7 @@ type inputRange struct {
 
 // scanInputs checks every sample of the mission, and finds the extremes.
 func (s *setup) scanInputs(ctx context.Context) (inputRange, error) {
-	low, high := make([]float64, 6), make([]float64, 6) // in the order of listInputs
+	low, high := make([]float64, 7), make([]float64, 7) // in the order of listInputs
 	var found inputRange
 	err := s.eachChunk(ctx, 0, func(c *chunk) error {
 		if c.first == 0 {
@@ -114,6 +126,9 @@ func (s *setup) scanInputs(ctx context.Context) (inputRange, error) {
 	})
 	found.minCurrent, found.peakCurrent = low[0], max(-low[0], high[0])
 	found.maxVDC, found.maxModulation = high[2], high[4]
+	if dead := s.system.Converter.DeadTime; err == nil && dead*high[6] >= device.MaxDeadShare {
+		err = fmt.Errorf("the switching frequency reaches %g Hz, which is too high for a dead_time of %g s; check both, and their units", high[6], dead)
+	}
 	return found, err
 }
 

@@ -1,6 +1,7 @@
 package timedomain
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -76,12 +77,12 @@ type band struct {
 	base, slope quadratic
 }
 
-// bands returns, in rising order, where the loss of a dc switch at a steady voltage has
-// that closed form. Datasheet numbers have it, except where one is extrapolated down to zero.
+// bands returns, in rising order, where the loss of a dc switch at a steady voltage and switching frequency has
+// that closed form. Datasheet numbers have it, except with an exponent on the current, or where one is extrapolated down to zero.
 func (s *setup) bands() (bands []band) {
 	c := &s.system.Converter
 	numbers, ok := c.Switch.Forward.(device.Linear)
-	if !ok || c.Topology == device.Boost || s.mission.VDC != nil {
+	if !ok || cmp.Or(numbers.KI, 1) != 1 || c.Topology == device.Boost || s.mission.VDC != nil || s.mission.FSw != nil {
 		return nil
 	}
 	current := max(s.inputs.peakCurrent, 1)

@@ -46,7 +46,7 @@ func (p *periodicSolver) solve(at device.Point, f float64, mean device.Pair) (re
 		for k, after := range p.ripple {
 			tj := device.Pair{mean[0] + (before[0]+after[0])/2, mean[1] + (before[1]+after[1])/2}
 			tj = device.Pair{min(tj[0], device.RunawayTj), min(tj[1], device.RunawayTj)}
-			p.loss[k] = p.system.Converter.LossAt(at, 2*math.Pi*(float64(k)+0.5)/periodPoints, tj)
+			p.loss[k] = p.system.Converter.LossOver(at, 2*math.Pi*(float64(k)+0.5)/periodPoints, 2*math.Pi/periodPoints, tj)
 			meanLoss[0], meanLoss[1] = meanLoss[0]+p.loss[k][0]/periodPoints, meanLoss[1]+p.loss[k][1]/periodPoints
 			before = after
 		}

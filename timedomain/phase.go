@@ -64,19 +64,24 @@ func (op *operatingPoint) phase(startTurn, elapsed float64) float64 {
 
 func fraction(x float64) float64 { return x - math.Floor(x) }
 
+// fewPulses is the number of switching periods in an output period below which a warning is given.
+// It is a chosen value: a leg then switches fewer than three times in each half-wave.
+const fewPulses = 6
+
 // outputSummary holds what is known of an inverter's output before the simulation.
 type outputSummary struct {
 	end        rotation // after a pass
 	angleMoves bool     // the current's angle changes, though the mission has no signal for it
 	// The first samples in which a negative current meets a negative frequency, and a negative power factor; or −1.
 	backwardNegative, factorNegative int
+	fewPulses                        int  // the first sample under load with fewer than [fewPulses] switching periods in a period; or −1
 	keepsTurning                     bool // the output turns one way under load at both ends of the pass
 	phaseMatters                     bool // some step depends on the starting angle
 }
 
 // scanOutput follows the output through one pass.
 func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error) {
-	found.backwardNegative, found.factorNegative = -1, -1
+	found.backwardNegative, found.factorNegative, found.fewPulses = -1, -1, -1
 	rule, negative := newSearchRule(s), -0.02*s.inputs.peakCurrent // a smaller current may be noise
 	if !s.mission.Once {
 		if err := s.eachChunk(ctx, s.samples-1, func(in *chunk) error {
@@ -96,6 +101,9 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 			}
 			found.angleMoves = found.angleMoves || op.Angle != in.angle[k]
 			found.phaseMatters = found.phaseMatters || rule.next(&op) != averaged
+			if found.fewPulses < 0 && op.FSw < fewPulses*op.f && op.FSw > 0 && math.Abs(current) > -negative {
+				found.fewPulses = op.sample
+			}
 			if current >= negative {
 				continue
 			}

@@ -70,6 +70,10 @@ func (s *setup) checkOutput(r *Result) {
 		r.warn("the power factor and the current are both negative, first at %.6g s; each sign reverses the power flow, "+
 			"so the two cancel; to describe regeneration, make only one of them negative", float64(first)*s.mission.Step)
 	}
+	if first := s.output.fewPulses; first >= 0 {
+		r.warn("an output period has fewer than %d switching periods, first at %.6g s, and losses that are averaged over a switching period are then not accurate; "+
+			"check that f_sw is in Hz, or set min_pulses in [converter]", fewPulses, float64(first)*s.mission.Step)
+	}
 	const few = 5 // a chosen number of periods; a record within 0.01 of whole periods gets no warning
 	end := s.output.end
 	if s.output.keepsTurning && end.periods < few && !s.mission.Once && (end.periods < 0.5 || math.Abs(end.turn-0.5) < 0.49) {

@@ -137,7 +137,7 @@ func simulate(ctx context.Context, s *setup) (*Result, error) {
 		return nil, err
 	}
 	defer release()
-	s.reference, s.mission, s.samples = s.mission.Current, controlled, controlled.Current.Len()
+	s.reference, s.mission, s.samples = s.mission.Current, control.OperatingPoints(&s.system, controlled), controlled.Current.Len()
 	if s.inputs, err = s.scanInputs(ctx); err != nil {
 		return nil, err
 	}

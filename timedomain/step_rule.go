@@ -128,7 +128,12 @@ func (r *stepRule) nextShort(op *operatingPoint, speedJump bool) (halvings int) 
 	return averaged
 }
 
-// loadChange returns how far the current's phasor has moved, in A.
+// loadChange returns how far the current's phasor has moved, in A. A change of the
+// switching frequency counts as half as much change of the current, since it moves a part of the loss.
 func loadChange(op, before *operatingPoint) float64 {
-	return math.Abs(op.Current-before.Current) + math.Abs(op.Current*(op.Angle-before.Angle)/2)
+	relative := math.Abs(op.Angle - before.Angle)
+	if op.FSw != before.FSw {
+		relative += math.Abs(op.FSw-before.FSw) / max(op.FSw, before.FSw)
+	}
+	return math.Abs(op.Current-before.Current) + math.Abs(op.Current*relative/2)
 }

@@ -23,12 +23,14 @@ func (e *inverter) stepThrough(ctx context.Context, op *operatingPoint, halvings
 		return result, err
 	}
 	all, lastPeriod, ok := emptyRange, emptyRange, true
-	var phase, elapsed float64
+	var phase, width, elapsed float64 // turns, rad and s
 	var loss, tj device.Pair
-	lossAt := func(tj device.Pair) device.Pair { return e.system.Converter.LossAt(op.Point, 2*math.Pi*phase, tj) }
+	lossAt := func(tj device.Pair) device.Pair {
+		return e.system.Converter.LossOver(op.Point, 2*math.Pi*phase, width, tj)
+	}
 	for p := range division.count {
 		step := e.substep(division.halvings(p))
-		phase = op.phase(e.startTurn, elapsed+step.length/2)
+		phase, width = op.phase(e.startTurn, elapsed+step.length/2), 2*math.Pi*op.f*step.length
 		elapsed += step.length
 		meanLoss := common.at(phase)
 		result.rippleFree = e.mean.advance(step.mean, meanLoss)

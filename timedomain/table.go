@@ -10,7 +10,7 @@ import (
 // and these spacings keep them within about 0.1 %, and the ripple within 0.4 %.
 const (
 	currentNodes    = 96 // up to the peak, evenly in the square root
-	octaveBits      = 3  // frequency and voltage have 8 nodes an octave
+	octaveBits      = 3  // the frequencies and the voltage have 8 nodes an octave
 	modulationStep  = 0.125
 	angleStep       = math.Pi / 32
 	coldestNode     = -100.0 // °C
@@ -26,14 +26,15 @@ const (
 	modulationAxis
 	angleAxis
 	voltageAxis
+	switchingAxis
 	axes
 )
 
 // node is a corner of the grid. An axis along which the mission does not move stays at zero.
 type node [axes]int16
 
-// axisBits holds the range of indices on any one axis.
-const axisBits = 12
+// axisBits holds the range of indices on any one axis. The widest is from 1e-12 to 1e9 Hz, with 560 nodes.
+const axisBits = 10
 
 const _ = uint(64 - axes*axisBits) // does not compile if the axes no longer fit in a key
 
@@ -96,7 +97,7 @@ func newResponseTable(s *setup) (*responseTable, error) {
 	if s.options.Coarse {
 		t.coarse = 2
 	}
-	for axis, moves := range [axes]bool{true, m.FOut != nil, m.ModulationIndex != nil, m.Angle != nil || s.output.angleMoves, m.VDC != nil} {
+	for axis, moves := range [axes]bool{true, m.FOut != nil, m.ModulationIndex != nil, m.Angle != nil || s.output.angleMoves, m.VDC != nil, m.FSw != nil} {
 		if moves {
 			t.moving = append(t.moving, axis)
 		}
@@ -141,7 +142,7 @@ func (t *responseTable) seek(at device.Point, f float64) {
 		clear(t.recent[:])
 		t.cells, t.waveforms, t.coarse = t.cells[:1], 0, min(t.coarse+1, 2)
 	}
-	values := [axes]float64{at.Current, max(f, t.slowest), at.ModulationIndex, at.Angle, at.VDC}
+	values := [axes]float64{at.Current, max(f, t.slowest), at.ModulationIndex, at.Angle, at.VDC, at.FSw}
 	var n node
 	var order [axes]int
 	var shares [axes + 1]float64 // of the way to the next node, falling
@@ -180,7 +181,7 @@ func (t *responseTable) column(n *node, fixed *[axes]float64) *column {
 		for _, axis := range t.moving {
 			v[axis] = t.value(axis, n[axis])
 		}
-		at := device.Point{Current: v[currentAxis], VDC: v[voltageAxis], ModulationIndex: v[modulationAxis], Angle: v[angleAxis]}
+		at := device.Point{Current: v[currentAxis], VDC: v[voltageAxis], ModulationIndex: v[modulationAxis], Angle: v[angleAxis], FSw: v[switchingAxis]}
 		c = &column{at: at, f: v[frequencyAxis]}
 		t.columns[key] = c
 	}

@@ -85,7 +85,7 @@ func (t *responseTable) waveform(c *column, k int) *storedWaveform {
 	if c.waveforms[k] == nil {
 		w := new(storedWaveform)
 		for a := range angles {
-			loss := t.system.Converter.LossAt(c.at, 2*math.Pi*float64(a)/angles, nodeTj(k))
+			loss := t.system.Converter.LossOver(c.at, 2*math.Pi*float64(a)/angles, 2*math.Pi/angles, nodeTj(k))
 			w[0][a], w[1][a] = float32(loss[0]), float32(loss[1])
 		}
 		c.waveforms[k], t.waveforms = w, t.waveforms+1

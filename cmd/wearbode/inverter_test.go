@@ -47,6 +47,21 @@ func TestStallsAndLaunches(t *testing.T) {
 	}
 }
 
+// The reference steps the losses every 10 µs.
+func TestMeanLossOfEachModulation(t *testing.T) {
+	for _, row := range testenv.Rows(t, testenv.Root("testdata", "expected-modulation.tsv")) {
+		args := []string{"simulate", tempFile(t, "steady.csv", "current_a\n"+strings.Repeat(row["current_a"]+"\n", 2)), "--step", "1", "--study", testenv.Root("testdata", "drive.toml")}
+		for _, key := range []string{"modulation", "f_out", "modulation_index", "power_factor"} {
+			args = append(args, "--set", "converter."+key+"="+row[key])
+		}
+		for _, result := range []map[string]any{invokeJSON(t, args...), invokeJSON(t, append(args, "--brute-force", "--once")...)} {
+			for _, device := range []string{"switch", "diode"} {
+				wantNear(t, result, "devices/"+device+"/mean_loss_w", expect.Must(strconv.ParseFloat(row[device+"_w"], 64)), 0.005)
+			}
+		}
+	}
+}
+
 // The lives are those of a brute force.
 func TestTheRippleWearsOnBothPaths(t *testing.T) {
 	const steady = "steady_250A.csv --study ripple_50Hz.toml"

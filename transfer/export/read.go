@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"slices"
@@ -58,6 +59,22 @@ func ReadConstant(path, name string) (float64, error) {
 		return 0, fmt.Errorf("%s: %s must be one number", path, name)
 	}
 	return value[0], nil
+}
+
+// ReadSchedule returns the schedule of the switching frequency in a design's JSON file: the currents in A, and the frequencies in Hz.
+func ReadSchedule(path string) (current, hz []float64, err error) {
+	top, err := readObject(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, err
+	}
+	var schedule struct {
+		Current []float64 `json:"current_a"`
+		Hz      []float64 `json:"hz"`
+	}
+	if err != nil || json.Unmarshal(top["schedule"], &schedule) != nil || len(schedule.Hz) == 0 {
+		return nil, nil, fmt.Errorf(`%s: this file has no schedule; it must hold {"schedule": {"current_a": [...], "hz": [...]}}`, path)
+	}
+	return schedule.Current, schedule.Hz, nil
 }
 
 // object is a JSON object with its keys in lower case.
