@@ -1,5 +1,6 @@
 // Package control holds the stages ahead of the converter, one in each file: the [Limit] on
 // the reference, and the current [Loop]. [Chain] puts a system's stages in order.
+// Behind them, [OperatingPoints] applies the motor and the schedule of the switching frequency.
 package control
 
 import (
@@ -23,10 +24,25 @@ func Chain(system model.System) model.Chain {
 	return chain
 }
 
-// OperatingPoints returns the mission that the converter runs, for one that leaves the system's [Chain].
-// It adds the switching frequency, where that varies.
-func OperatingPoints(system *model.System, in model.Mission) model.Mission {
-	return withSwitchingFrequency(&system.Converter, in)
+// Points is a mission as the converter runs it: its current is in A, also with a motor.
+type Points struct {
+	model.Mission
+	Torque  model.Signal // Nm that the motor gives; nil without one
+	Limited TorqueLimit
+}
+
+// OperatingPoints returns what the converter runs, for a mission that leaves the system's [Chain].
+// Neither the motor nor the schedule has a state, and [model.System.Loss] is their small-signal form.
+// The caller calls release when it no longer reads the output.
+func OperatingPoints(ctx context.Context, system *model.System, in model.Mission) (out Points, release func(), err error) {
+	out, release = Points{Mission: in}, func() {}
+	if system.Motor != nil {
+		if out, release, err = throughMotor(ctx, system, in); err != nil {
+			return out, nil, err
+		}
+	}
+	out.Mission = withSwitchingFrequency(&system.Converter, out.Mission)
+	return out, release, nil
 }
 
 // readOr fills dst from a signal, or with a constant if the signal is nil.

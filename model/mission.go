@@ -19,7 +19,7 @@ func LifeYears(damagePerSecond float64) float64 { return 1 / (damagePerSecond * 
 // Mission is an evenly stepped load. Each sample is held for one step, so n samples last n steps.
 type Mission struct {
 	Step    float64 // s
-	Current Signal  // the reference, A; see device.Topology for which current
+	Current Signal  // the reference, A; see device.Topology for which current. With System.Motor it is the torque, Nm
 	// Once runs the mission a single time, from ambient. By default it repeats for ever.
 	Once bool
 
@@ -30,11 +30,18 @@ type Mission struct {
 	ModulationIndex Signal
 	Angle           Signal // rad by which an inverter's current lags its voltage
 	FSw             Signal // Hz; a schedule of the converter replaces it
+	Phase           Signal // rad that an inverter's current is ahead of the integral of FOut; nil for none
+
+	// These apply only with System.Motor, which then sets FOut, ModulationIndex, Angle and Phase.
+	Speed Signal // rad/s, in place of the motor's own
+	ID    Signal // A: the motor's i_d as it was logged, in place of the one with the least current
+
+	Distance float64 // m that a vehicle travels in one pass; 0 if there is none
 }
 
 // Signals returns a pointer to each signal that the mission has, so that all can be cut or resampled alike.
 func (m *Mission) Signals() []*Signal {
-	all := []*Signal{&m.Current, &m.Ambient, &m.VDC, &m.FOut, &m.ModulationIndex, &m.Angle, &m.FSw}
+	all := []*Signal{&m.Current, &m.Ambient, &m.VDC, &m.FOut, &m.ModulationIndex, &m.Angle, &m.FSw, &m.Phase, &m.Speed, &m.ID}
 	return slices.DeleteFunc(all, func(s *Signal) bool { return *s == nil })
 }
 

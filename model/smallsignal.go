@@ -22,7 +22,7 @@ type OperatingPoint struct {
 //	reference --T--> current --Slope--> loss --G_TP--> Tj --Law--> damage
 //
 // G_PI is T times Slope, and transfer.NewWeight makes the weight W from G_TP and Law.
-// The model leaves out that the loss follows the swings of Tj.
+// The model leaves out that the loss follows the swings of Tj. With a motor, torque in Nm takes the place of current in A.
 type SmallSignal struct {
 	Device  int     // index into the converter's parts
 	Current float64 // A, the mean
@@ -38,8 +38,16 @@ type SmallSignal struct {
 }
 
 // Loss returns the loss in W of the switch and the diode, at a current in A and their Tj in °C. An inverter's is the mean over a period.
+// With a motor, the current is its torque in Nm, at the motor's own speed.
 func (s *System) Loss(current float64, tj device.Pair) device.Pair {
-	return s.Converter.Loss(s.Converter.Nominal(current), tj)
+	c, m := &s.Converter, s.Motor
+	if m == nil {
+		return c.Loss(c.Nominal(current), tj)
+	}
+	state := m.Solve(current, m.Speed, m.MaxVoltage(c, c.VDC))
+	at := state.Point(c.VDC)
+	at.FSw = c.SwitchingFrequency(c.FSw, at.Current, m.Frequency(m.Speed))
+	return c.Loss(at, tj)
 }
 
 // OperatingPoint returns the steady state at a current in A. After an error it holds the last Tj that was tried.

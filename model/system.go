@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/drive"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/transfer"
 )
@@ -23,6 +24,20 @@ type System struct {
 	Loop      transfer.Loop // the zero Loop tracks perfectly
 	Limit     float64       // A: the reference is clipped to ±Limit ahead of the loop and its prefilter; 0 for none
 	Stages    Chain         // further stages, ahead of the limit; control.Chain gives all stages in order
+
+	// Motor, if not nil, is the load of a three-phase inverter. The reference is then its torque,
+	// and so Limit, the loop and the stages are in Nm wherever they say A.
+	Motor *drive.Motor
+	// Vehicle, if not nil, is the one from which the missions' torque and speed came. Reports show it, and no simulation reads it.
+	Vehicle *drive.Vehicle
+}
+
+// Reference returns the name and the unit of the reference: current in A, or with a motor, torque in Nm.
+func (s *System) Reference() (name, unit string) {
+	if s.Motor != nil {
+		return "torque", "Nm"
+	}
+	return "current", "A"
 }
 
 // Check returns an error that names the study section and key of a value that cannot be.
@@ -34,10 +49,26 @@ func (s *System) Check() error {
 		return errors.New("[law] is missing: name a lifetime law")
 	}
 	if !(s.Limit >= 0) || math.IsInf(s.Limit, 0) {
-		return fmt.Errorf("[loop]: limit is %g; give the largest current in A", s.Limit)
+		name, unit := s.Reference()
+		return fmt.Errorf("[loop]: limit is %g; give the largest %s in %s", s.Limit, name, unit)
 	}
 	if _, err := s.Loop.ClosedLoop(); err != nil {
 		return fmt.Errorf("[loop]: %w", err)
+	}
+	return s.checkMotor()
+}
+
+func (s *System) checkMotor() error {
+	switch {
+	case s.Motor == nil:
+		return nil
+	case s.Converter.Topology != device.ThreePhase:
+		return fmt.Errorf("[converter]: topology must be %q for a [motor]", device.ThreePhase)
+	case s.Converter.Sign == device.TorqueSign:
+		return errors.New("[profile]: sign does not apply with a [motor], which gives the direction of the power flow; leave it out")
+	}
+	if err := s.Motor.Check(); err != nil {
+		return fmt.Errorf("[motor]: %w", err)
 	}
 	return nil
 }

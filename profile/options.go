@@ -20,11 +20,13 @@ const (
 	Temperature                 // in °C
 	Power                       // in W
 	Any                         // no preference
+	Torque                      // in Nm; its unit is left as the file gives it, for [Factor]
+	RoadSpeed                   // in m/s; the same
 )
 
 // unit returns the SI unit of the quantity, or "".
 func (q Quantity) unit() string {
-	return map[Quantity]string{Current: label.Amperes, Temperature: label.Celsius, Power: label.Watts}[q]
+	return map[Quantity]string{Current: label.Amperes, Temperature: label.Celsius, Power: label.Watts, Torque: label.NewtonMetres, RoadSpeed: label.MetresPerSecond}[q]
 }
 
 // Options says what to read and how to handle faults in a file. The zero
@@ -95,8 +97,8 @@ func (o Options) Check() error {
 	if strings.EqualFold(o.Time, "none") && o.Step == 0 {
 		return option.Errorf(`Options.Time = "none" needs the seconds between rows in Options.Step`)
 	}
-	if _, _, si := Conversion(o.Unit); o.Unit != "" && si == "" {
-		return option.Errorf("Options.Unit must be a unit such as A, mA, kA, W, kW, V, C or K, not %q", o.Unit)
+	if _, _, si := Conversion(o.Unit); o.Unit != "" && si == "" && Factor(o.Unit, label.NewtonMetres)+Factor(o.Unit, label.MetresPerSecond) == 0 {
+		return option.Errorf("Options.Unit must be a unit such as A, mA, kA, W, kW, V, C, K, Nm or km/h, not %q", o.Unit)
 	}
 	if _, _, si := Conversion(o.TimeUnit); o.TimeUnit != "" && si != label.Seconds {
 		return option.Errorf("Options.TimeUnit must be one of ns, us, ms, s, min, h, d, not %q", o.TimeUnit)

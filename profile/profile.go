@@ -108,7 +108,7 @@ func collect(ctx context.Context, path string, opt Options) (*rows, error) {
 // keep returns what must survive the resampling of a quantity.
 func keep(want Quantity, unit string) timing.Keep {
 	switch {
-	case want == Current || want == Power || want == Any && unit == label.Amperes: // a load's power sets a current
+	case want == Current || want == Power || want == Torque || want == Any && unit == label.Amperes: // a load's power or torque sets a current
 		return timing.Square
 	case want == Temperature:
 		return timing.Peaks

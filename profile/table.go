@@ -184,7 +184,8 @@ func Conversion(unit string) (scale, offset float64, si string) {
 }
 
 // Factor returns what takes a number in unit to base, which is "s", "A", "V", "W", "°C",
-// "Hz", "pu", "var", "Ω", "µm" or "cycles". It is 1 for an empty unit, and 0 if no factor does that.
+// "Hz", "pu", "var", "Ω", "µm", "cycles", "Nm", "m/s", "rad" or "rad/s".
+// It is 1 for an empty unit, and 0 if no factor does that.
 func Factor(unit, base string) float64 {
 	if unit == "" {
 		return 1

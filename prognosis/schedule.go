@@ -1,6 +1,7 @@
 package prognosis
 
 import (
+	"slices"
 	"sort"
 
 	"example.org/wearbode/model"
@@ -13,11 +14,11 @@ type schedule struct {
 	rest         int // samples
 }
 
-// apply returns the mission with the rests. In a rest the current and the output frequency
+// apply returns the mission with the rests. In a rest the currents, the speed and the output frequency
 // are zero, and the other signals have the value with which the next run starts.
 func (p schedule) apply(m model.Mission) model.Mission {
 	for _, signal := range m.Signals() {
-		*signal = &scheduledSignal{p, *signal, signal == &m.Current || signal == &m.FOut}
+		*signal = &scheduledSignal{p, *signal, slices.Contains([]*model.Signal{&m.Current, &m.FOut, &m.Speed, &m.ID}, signal)}
 	}
 	return m
 }

@@ -11,17 +11,19 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.org/wearbode/control"
 	"example.org/wearbode/internal/num"
 	"example.org/wearbode/internal/suggest"
 	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
+	"example.org/wearbode/option"
 	"example.org/wearbode/profile"
 )
 
 // Options say how a profile becomes a mission.
 type Options struct {
 	Profile profile.Options // what to read; the study adds the columns that it names
-	Peak    float64         // if above zero, the profile is scaled to this largest magnitude, in A
+	Peak    float64         // if above zero, the profile is scaled to this largest magnitude, in A; with a motor, in Nm
 	Once    bool            // see model.Mission
 }
 
@@ -51,16 +53,26 @@ func (c *Case) Close() error {
 // constants, that holds the column's mean. The empty path gives the built-in racetrack laps.
 func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, error) {
 	if path == "" {
-		return s.openLaps(options)
+		return s.openLaps(ctx, options)
 	}
 	read := options.Profile
 	read.Rescaled = options.Peak > 0
 	read.OrPower = s.doc.Profile.Quantity == ""
-	if s.doc.Profile.Quantity == "power" || s.doc.Profile.ReactivePower != nil {
+	switch motor := s.doc.Motor; {
+	case s.doc.Vehicle != nil:
+		read.Want = profile.RoadSpeed
+	case motor != nil && motor.IQ != "":
+		if read.Column != "" && !strings.EqualFold(read.Column, motor.IQ) {
+			return nil, s.errorf("motor.i_q", "%w", option.Errorf("[motor] i_q names the column %q, and Options.Column another; give one of them", motor.IQ))
+		}
+		read.Column = motor.IQ
+	case motor != nil:
+		read.Want = profile.Torque
+	case s.doc.Profile.Quantity == "power" || s.doc.Profile.ReactivePower != nil:
 		read.Want = profile.Power
 	}
 	c := &Case{Name: path}
-	return s.open(c, options, func() (values column, extra []column, err error) {
+	return s.open(ctx, c, options, func() (values column, extra []column, err error) {
 		read.Extra = nil
 		for _, q := range s.columns() {
 			read.Extra = append(read.Extra, q.column)
@@ -77,22 +89,8 @@ func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, 
 	})
 }
 
-func (s *Study) openLaps(options Options) (*Case, error) {
-	c := &Case{Name: "the built-in racetrack laps", Column: "current", Mission: model.Mission{Step: lapStep}}
-	return s.open(c, options, func() (values column, extra []column, err error) {
-		if len(s.columns()) > 0 {
-			_, _, err := s.System() // it says which key names a column
-			return values, nil, err
-		}
-		laps := racetrack()
-		values, err = inMemory(c.Column, laps, len(laps))
-		values.unit = "A"
-		return values, nil, err
-	})
-}
-
 // open completes a case. The function read gives the profile's values, and a column for each of [Study.columns].
-func (s *Study) open(c *Case, options Options, read func() (values column, extra []column, err error)) (*Case, error) {
+func (s *Study) open(ctx context.Context, c *Case, options Options, read func() (values column, extra []column, err error)) (*Case, error) {
 	if err := s.checkSections(); err != nil {
 		return nil, err
 	}
@@ -102,7 +100,7 @@ func (s *Study) open(c *Case, options Options, read func() (values column, extra
 	c.Mission.Once = options.Once
 	values, extra, err := read()
 	if err == nil {
-		err = s.assemble(c, values, extra, options.Peak)
+		err = s.assemble(ctx, c, values, extra, options.Peak)
 	}
 	if err != nil {
 		_ = c.Close() // temporary files: the first error matters
@@ -121,10 +119,10 @@ type signals struct {
 }
 
 // assemble makes the case's system and mission.
-func (s *Study) assemble(c *Case, values column, extra []column, peak float64) (err error) {
+func (s *Study) assemble(ctx context.Context, c *Case, values column, extra []column, peak float64) (err error) {
 	in := &signals{values.Signal, values.unit, max(values.max, -values.min), map[string]model.Signal{}, map[string]float64{}}
 	for k, q := range s.columns() {
-		if in.columns[q.key], err = inSI(q.key, extra[k]); err != nil {
+		if in.columns[q.key], err = c.inSI(q.key, extra[k]); err != nil {
 			return fmt.Errorf("%s: %w", c.Name, err)
 		}
 		if in.typical[q.key], _, err = meanAndPeak(in.columns[q.key]); err != nil {
@@ -136,28 +134,30 @@ func (s *Study) assemble(c *Case, values column, extra []column, peak float64) (
 		return err
 	}
 	c.System, c.Warnings = system, warning.Ordered(c.Warnings, warnings)
-	m, converter := &c.Mission, &c.System.Converter
+	m := &c.Mission
 	m.Ambient, m.VDC, m.FSw = in.columns["cooling.ambient"], in.columns["converter.v_dc"], in.columns["converter.f_sw"]
-	if converter.Inverter() {
-		m.FOut, m.ModulationIndex = in.columns["converter.f_out"], in.columns["converter.modulation_index"]
-		if vAC := s.doc.Converter.VAC; vAC != nil && m.VDC != nil {
-			m.ModulationIndex = combined{m.VDC, nil, *vAC, func(vDC, vAC float64) float64 {
-				return min(modulationIndex(converter.Topology, vAC, vDC), 2)
-			}}
-		}
-		if factor := in.columns["converter.power_factor"]; factor != nil {
-			m.Angle = combined{factor, nil, 0, func(pf, _ float64) float64 { return math.Acos(pf) }}
-		}
+	setReference := s.setCurrent
+	if c.System.Motor != nil {
+		setReference = s.setTorque
 	}
-	if err := s.setCurrent(c, in, peak); err != nil {
+	if err := setReference(c, in, peak); err != nil || !s.doc.Converter.Parallel.auto {
 		return err
 	}
-	if !s.doc.Converter.Parallel.auto {
-		return nil
-	}
-	if _, peak, err = meanAndPeak(m.Current); err != nil {
+	return s.chooseParallel(ctx, c)
+}
+
+// chooseParallel takes the fewest devices in parallel that carry the mission's peak current.
+func (s *Study) chooseParallel(ctx context.Context, c *Case) error {
+	points, release, err := control.OperatingPoints(ctx, &c.System, c.Mission)
+	if err != nil {
 		return err
 	}
+	defer release()
+	_, peak, err := meanAndPeak(points.Current)
+	if err != nil {
+		return err
+	}
+	converter := &c.System.Converter
 	if converter.Parallel, err = converter.ParallelFor(peak); err != nil {
 		return s.errorf("converter.parallel", "[converter]: %w", err)
 	}
@@ -169,8 +169,8 @@ func (s *Study) assemble(c *Case, values column, extra []column, peak float64) (
 type Columns struct {
 	Name   string    // for messages and reports; may be empty
 	Step   float64   // s
-	Values []float64 // the current in A, or the power in W where [profile] says so
-	// Extra holds the columns that the study names, by those names: in °C, V, Hz and var, or per unit.
+	Values []float64 // the current in A; or as the study says, the power in W, the torque in Nm, i_q in A or the road speed in m/s
+	// Extra holds the columns that the study names, by those names: in °C, V, A, Hz, var and rpm, or per unit.
 	Extra map[string][]float64
 }
 
@@ -191,7 +191,7 @@ func (c Columns) named(name string) (samples []float64, ok bool) {
 // Bind is [Study.Open] for a profile in memory. It does not use options.Profile.
 func (s *Study) Bind(columns Columns, options Options) (*Case, error) {
 	c := &Case{Name: cmp.Or(columns.Name, "the profile in memory"), Column: "values", Mission: model.Mission{Step: columns.Step}}
-	return s.open(c, options, func() (values column, extra []column, err error) {
+	return s.open(context.Background(), c, options, func() (values column, extra []column, err error) {
 		if err := (&model.Mission{Step: columns.Step, Current: model.Samples(columns.Values)}).Check(); err != nil {
 			return values, nil, fmt.Errorf("%s: %w", c.Name, err)
 		}
@@ -209,6 +209,9 @@ func (s *Study) Bind(columns Columns, options Options) (*Case, error) {
 		}
 		if values, err = inMemory(c.Column, columns.Values, len(columns.Values)); err != nil {
 			return values, nil, fmt.Errorf("%s: %w", c.Name, err)
+		}
+		if s.doc.Vehicle != nil {
+			values.unit = "m/s"
 		}
 		return values, extra, nil
 	})

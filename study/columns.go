@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/drive"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
 	"example.org/wearbode/profile"
 )
@@ -41,8 +43,16 @@ func (q *quantity) or(typical map[string]float64) float64 {
 
 // columns returns the quantities that come from a profile.
 func (s *Study) columns() []*quantity {
-	c := s.doc.Converter
-	all := []*quantity{s.doc.Cooling.Ambient, c.VDC, c.FOut, c.ModulationIndex, c.PowerFactor, s.doc.Profile.ReactivePower, &c.FSw.quantity}
+	c, motor := s.doc.Converter, s.doc.Motor
+	all := []*quantity{s.doc.Cooling.Ambient, c.VDC, &c.FSw.quantity}
+	switch {
+	case motor == nil:
+		all = append(all, c.FOut, c.ModulationIndex, c.PowerFactor, s.doc.Profile.ReactivePower)
+	case s.doc.Vehicle == nil:
+		all = append(all, motor.Speed, motor.ID)
+	default:
+		all = append(all, s.doc.Vehicle.Slope)
+	}
 	return slices.DeleteFunc(all, func(q *quantity) bool { return q == nil || q.column == "" })
 }
 
@@ -55,46 +65,75 @@ type column struct {
 
 func columnOf(c *profile.Column) column { return column{c, c.Name, c.Unit, c.Min, c.Max} }
 
+// columnRanges gives, for each key that can name a column, its SI unit and the values that it can have.
+var columnRanges = map[string]struct {
+	low, high float64
+	unit      string
+}{
+	"cooling.ambient":            {-100, 230, "°C"}, // above that, it is in kelvin
+	"converter.v_dc":             {0, 1e6, "V"},
+	"converter.f_sw":             {0, device.MaxFSw, "Hz"},
+	"converter.f_out":            {-1e6, 1e6, "Hz"},
+	"converter.modulation_index": {0, 2, "pu"},
+	"converter.power_factor":     {-1, 1, "pu"},
+	"profile.reactive_power":     {-1e12, 1e12, "var"},
+	"motor.speed":                {-1e5, 1e5, "rad/s"},
+	"motor.i_d":                  {-1e6, 1e6, "A"},
+	"vehicle.slope":              {-steepest, steepest, "pu"},
+}
+
 // inSI returns a column as the signal of a key, unless its unit or values cannot be that.
-func inSI(key string, column column) (model.Signal, error) {
-	want := map[string]struct {
-		low, high float64
-		unit      string
-	}{
-		"cooling.ambient":            {-100, 230, "°C"}, // above that, it is in kelvin
-		"converter.v_dc":             {0, 1e6, "V"},
-		"converter.f_out":            {-1e6, 1e6, "Hz"},
-		"converter.f_sw":             {0, device.MaxFSw, "Hz"},
-		"converter.modulation_index": {0, 2, "pu"},
-		"converter.power_factor":     {-1, 1, "pu"},
-		"profile.reactive_power":     {-1e12, 1e12, "var"},
-	}[key]
-	gain := profile.Factor(column.unit, want.unit)
-	if gain == 0 {
-		return nil, fmt.Errorf("the column %q is in %s, but %s needs %s; name another column", column.name, column.unit, describe(key), want.unit)
+func (c *Case) inSI(key string, column column) (model.Signal, error) {
+	want := columnRanges[key]
+	gain, needed := profile.Factor(column.unit, want.unit), want.unit
+	switch key {
+	case "motor.speed":
+		needed = "rpm, rad/s or 1/s"
+		if column.unit == "" {
+			gain = drive.RPM
+			c.Warnings = append(c.Warnings, warning.Assumed(fmt.Sprintf("the column %q is in rpm; if not, put rad/s or 1/s in its header", column.name)))
+		} else if gain == 2*math.Pi {
+			c.Notes = append(c.Notes, fmt.Sprintf("took the %s of %q as revolutions of the shaft per second", column.unit, column.name))
+		}
+	case "vehicle.slope":
+		needed = "%, deg, rad, or no unit for rise over run"
+		if toRadians := profile.Factor(column.unit, "rad"); gain == 0 && toRadians != 0 {
+			slope := func(angle, _ float64) float64 { return math.Tan(min(max(angle*toRadians, -1.5), 1.5)) }
+			gain, column.Signal, column.min, column.max = 1, combined{column.Signal, nil, 0, slope}, slope(column.min, 0), slope(column.max, 0)
+		} else if column.unit == "" {
+			c.Warnings = append(c.Warnings, warning.Assumed(fmt.Sprintf("the column %q is rise over run; if not, put %% or deg in its header", column.name)))
+		}
 	}
-	if low, high := gain*column.min, gain*column.max; low < want.low || high > want.high {
+	switch low, high := gain*column.min, gain*column.max; {
+	case gain == 0:
+		return nil, fmt.Errorf("the column %q is in %s, but %s needs %s; name another column", column.name, column.unit, describe(key), needed)
+	case low < want.low || high > want.high:
 		return nil, fmt.Errorf("the column %q runs from %.4g to %.4g, but %s must lie from %g to %g; check the column and its unit",
 			column.name, low, high, describe(key), want.low, want.high)
-	}
-	if high := gain * column.max; key == "converter.f_sw" && high < 100 {
+	case key == "converter.f_sw" && high < 100:
 		return nil, fmt.Errorf("the column %q reaches only %.4g Hz, which is too low for %s; if it is in kHz, say so in its header, as in f_sw_khz", column.name, high, describe(key))
 	}
 	return scaled{column.Signal, gain}, nil
 }
 
-// meanAndPeak returns a signal's mean and its largest magnitude.
-func meanAndPeak(signal model.Signal) (mean, peak float64, err error) {
+// eachChunk visits a signal in order. The slice is valid only during the call.
+func eachChunk(signal model.Signal, visit func(first int, x []float64)) error {
 	n := signal.Len()
 	buffer := make([]float64, min(n, 1<<14))
 	for first := 0; first < n; first += len(buffer) {
 		x := buffer[:min(len(buffer), n-first)]
 		if err := signal.ReadAt(x, first); err != nil {
-			return 0, 0, err
+			return err
 		}
-		mean, peak = mean+floats.Sum(x), max(peak, floats.Norm(x, math.Inf(1)))
+		visit(first, x)
 	}
-	return mean / float64(n), peak, nil
+	return nil
+}
+
+// meanAndPeak returns a signal's mean and its largest magnitude.
+func meanAndPeak(signal model.Signal) (mean, peak float64, err error) {
+	err = eachChunk(signal, func(_ int, x []float64) { mean, peak = mean+floats.Sum(x), max(peak, floats.Norm(x, math.Inf(1))) })
+	return mean / float64(signal.Len()), peak, err
 }
 
 // scaled is a signal times a gain.

@@ -3,6 +3,7 @@ package study
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"example.org/wearbode/device"
@@ -49,6 +50,8 @@ func (s *Study) converter(typical map[string]float64) (device.Converter, error) 
 	err := s.setSwitchingFrequency(&c, typical)
 	switch {
 	case err != nil:
+	case s.doc.Motor != nil: // it sets the operating point
+		c.Sign, c.ModulationIndex, c.PowerFactor, c.FOut = "", 0, 0, 0
 	case c.Inverter():
 		err = s.checkInverterKeys()
 		if keys.VAC != nil {
@@ -83,12 +86,25 @@ func modulationIndex(topology device.Topology, vAC, vDC float64) float64 {
 	return 2 * math.Sqrt2 * vAC / (legs[topology] * vDC)
 }
 
-// unusedKeys warns of keys that the topology ignores, which may mean that it is the wrong one.
+// unusedKeys warns of keys that the topology or the motor ignores, which may mean that the study is not as intended.
 func (s *Study) unusedKeys(c *device.Converter) (warnings []string) {
+	ofOutput := []string{"converter.modulation_index", "converter.v_ac", "converter.power_factor", "converter.f_out", "profile.reactive_power", "profile.sign"}
+	warn := func(reason string, keys ...string) {
+		for _, key := range keys {
+			if s.lines[key] > 0 {
+				warnings = append(warnings, describe(key)+" has no effect "+reason)
+			}
+		}
+	}
+	if m := s.doc.Motor; m != nil {
+		warn("with a [motor]", append(ofOutput, "profile.quantity")...)
+		if m.IQ != "" {
+			warn("on logged currents", "motor.voltage_share", "motor.i_max")
+		}
+	}
 	var unused []string
 	if !c.Inverter() {
-		unused = []string{"converter.modulation", "converter.modulation_index", "converter.v_ac", "converter.power_factor",
-			"converter.f_out", "converter.dead_time", "converter.min_pulses", "profile.reactive_power", "profile.sign"}
+		unused = slices.Concat([]string{"converter.modulation"}, ofOutput, []string{"converter.dead_time", "converter.min_pulses"})
 	}
 	if c.Topology != device.Boost {
 		unused = append(unused, "converter.duty", "converter.v_in")
@@ -96,10 +112,6 @@ func (s *Study) unusedKeys(c *device.Converter) (warnings []string) {
 	if c.Topology == device.DC {
 		unused = append(unused, "diode")
 	}
-	for _, key := range unused {
-		if s.lines[key] > 0 {
-			warnings = append(warnings, describe(key)+" has no effect in the topology "+string(c.Topology))
-		}
-	}
+	warn("in the topology "+string(c.Topology), unused...)
 	return warnings
 }

@@ -19,9 +19,20 @@ type profileSection struct {
 // quantityName is the name of what a profile holds.
 type quantityName string
 
-// setCurrent turns the profile's values into the mission's current.
+// setCurrent turns the profile's values into the mission's current, and sets an inverter's other signals.
 func (s *Study) setCurrent(c *Case, in *signals, peak float64) error {
-	keys := s.doc.Profile
+	keys, m, converter := s.doc.Profile, &c.Mission, &c.System.Converter
+	if converter.Inverter() {
+		m.FOut, m.ModulationIndex = in.columns["converter.f_out"], in.columns["converter.modulation_index"]
+		if vAC := s.doc.Converter.VAC; vAC != nil && m.VDC != nil {
+			m.ModulationIndex = combined{m.VDC, nil, *vAC, func(vDC, vAC float64) float64 {
+				return min(modulationIndex(converter.Topology, vAC, vDC), 2)
+			}}
+		}
+		if factor := in.columns["converter.power_factor"]; factor != nil {
+			m.Angle = combined{factor, nil, 0, func(pf, _ float64) float64 { return math.Acos(pf) }}
+		}
+	}
 	if keys.Quantity != "" && keys.Quantity != "current" && keys.Quantity != "power" {
 		return s.wrongType("profile.quantity", string(keys.Quantity), `"current" or "power"`)
 	}
@@ -35,13 +46,18 @@ func (s *Study) setCurrent(c *Case, in *signals, peak float64) error {
 			return err
 		}
 	}
+	c.scaleToPeak(peak, in.peak)
+	return nil
+}
+
+// scaleToPeak scales the reference from its own largest magnitude to peak, unless that is zero.
+func (c *Case) scaleToPeak(peak, own float64) {
 	switch {
-	case peak > 0 && in.peak == 0:
+	case peak > 0 && own == 0:
 		c.Warnings = append(c.Warnings, "the profile is zero throughout, so it cannot be scaled to a peak")
 	case peak > 0:
-		c.Mission.Current = scaled{c.Mission.Current, peak / in.peak}
+		c.Mission.Current = scaled{c.Mission.Current, peak / own}
 	}
-	return nil
 }
 
 // fromPower sets the current that carries the profile's power, and in.peak to its largest magnitude.

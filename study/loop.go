@@ -4,6 +4,7 @@ import (
 	"errors"
 	"reflect"
 
+	"example.org/wearbode/model"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/export"
 )
@@ -105,9 +106,9 @@ func (s *Study) linearSystem(given givenSystem, kind export.Kind) (*transfer.Sys
 	return &system, nil
 }
 
-// limit returns the limit on the reference in A, or 0 for none. Unless the study sets
+// limit returns the limit on the system's reference, in its unit, or 0 for none. Unless the study sets
 // its own, a design's file brings the limit that it was tuned with.
-func (s *Study) limit() (float64, error) {
+func (s *Study) limit(system *model.System) (float64, error) {
 	l := s.doc.Loop
 	if l == nil {
 		return 0, nil
@@ -117,9 +118,17 @@ func (s *Study) limit() (float64, error) {
 		if limit != 0 || given.path == "" {
 			continue
 		}
+		own, other := export.LimitName, export.TorqueLimitName
+		if system.Motor != nil {
+			own, other = other, own
+		}
 		var err error
-		if limit, err = export.ReadConstant(string(given.path), export.LimitName); err != nil {
+		if limit, err = export.ReadConstant(string(given.path), own); err != nil {
 			return 0, s.errorf("loop", "%w", err)
+		}
+		if foreign, _ := export.ReadConstant(string(given.path), other); foreign != 0 && limit == 0 {
+			name, unit := system.Reference()
+			return 0, s.errorf("loop", "[loop]: %s brings %s, but this study's reference is a %s; give limit in %s, or design again with this study", given.path, other, name, unit)
 		}
 	}
 	return limit, nil

@@ -51,14 +51,14 @@ func TestOverrideEqualsTheEditedFile(t *testing.T) {
 func TestOverrideFaultsNameTheKey(t *testing.T) {
 	s := expect.Must(study.Load(testenv.Root("testdata", "dc.toml")))
 	for override, want := range map[string]string{
-		"converter.fsw=1":      `did you mean "f_sw"`,
-		"f_sw=1":               "it belongs in [converter]",
-		"converter.dead_time=5k":    "a finite number",
-		"converter.f_sw=-1":    "override of converter.f_sw",
-		"converter.f_sw.x=1":   "is not a table",
-		"loop.limit=0":         "above zero",
-		"law.name=lesit":       `law={name="lesit"}`,
-		"switch.foster.r=[-1]": "override of switch.foster.r",
+		"converter.fsw=1":        `did you mean "f_sw"`,
+		"f_sw=1":                 "it belongs in [converter]",
+		"converter.dead_time=5k": "a finite number",
+		"converter.f_sw=-1":      "override of converter.f_sw",
+		"converter.f_sw.x=1":     "is not a table",
+		"loop.limit=0":           "above zero",
+		"law.name=lesit":         `law={name="lesit"}`,
+		"switch.foster.r=[-1]":   "override of switch.foster.r",
 	} {
 		_, err := overridden(s, override)
 		expect.Error(t, err, want)

@@ -1,5 +1,5 @@
 // Package study reads study files: TOML that describes a converter, its devices,
-// their cooling, the current loop and the lifetime law. docs/study.md lists the keys.
+// their cooling, any motor and vehicle, the current loop and the lifetime law. docs/study.md lists the keys.
 //
 // Every key is checked when a study is loaded. A section's values are checked,
 // and the section required, only by the method that uses it. A fault in a study is an [*Error].
@@ -69,6 +69,8 @@ func (e *Error) Unwrap() error { return e.Err }
 // document lists the sections of a study. A nil section is absent.
 type document struct {
 	Converter *converterSection `toml:"converter"`
+	Motor     *motorSection     `toml:"motor"`
+	Vehicle   *vehicleSection   `toml:"vehicle"`
 	Switch    *partSection      `toml:"switch"`
 	Diode     *partSection      `toml:"diode"`
 	Cooling   *coolingSection   `toml:"cooling"`

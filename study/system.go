@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"example.org/wearbode/device"
@@ -25,14 +26,26 @@ func (s *Study) System() (model.System, []string, error) {
 	if err := s.checkSections(); err != nil {
 		return model.System{}, nil, err
 	}
-	if columns := s.columns(); len(columns) > 0 {
-		q := columns[0]
-		return model.System{}, nil, s.errorf(q.key, "%s names the column %q; give a profile that has it, or a number without quotes", describe(q.key), q.column)
+	onlyOfMission := func(q *quantity) bool { return q.key == "vehicle.slope" || q.key == "motor.i_d" }
+	if columns := slices.DeleteFunc(s.columns(), onlyOfMission); len(columns) > 0 {
+		return model.System{}, nil, s.needsColumn(columns[0])
+	}
+	if s.doc.Vehicle != nil && s.doc.Motor != nil && (s.doc.Motor.Speed == nil || s.doc.Motor.Speed.column != "") {
+		return model.System{}, nil, s.errorf("vehicle", "[vehicle] takes the motor's speed from a road speed; give a profile, or a speed in rpm in [motor]")
 	}
 	if s.doc.Converter.Parallel.auto {
 		return model.System{}, nil, s.errorf("converter.parallel", `[converter] parallel = "auto" needs a profile's peak current; give a profile, or a number`)
 	}
-	return s.system(nil)
+	system, warnings, err := s.system(nil)
+	if err == nil && system.Motor != nil {
+		err = s.checkLoad(&system, 0, math.Abs(system.Motor.Speed))
+	}
+	return system, warnings, err
+}
+
+// needsColumn returns the error for a key that names a column, where there is no profile.
+func (s *Study) needsColumn(q *quantity) error {
+	return s.errorf(q.key, "%s names the column %q; give a profile that has it, or a number without quotes", describe(q.key), q.column)
 }
 
 // checkSections reports what every system needs and the study lacks.
@@ -60,6 +73,9 @@ func (s *Study) system(typical map[string]float64) (system model.System, warning
 	if warnings, err = s.addParts(&system.Converter); err != nil {
 		return system, nil, err
 	}
+	if err := s.addMotor(&system); err != nil {
+		return system, nil, err
+	}
 	keys := s.doc.Cooling
 	system.Cooling = device.Cooling{Ambient: keys.Ambient.or(typical), Join: keys.Join, Positions: keys.Positions, Separate: keys.Separate}
 	if system.Cooling.Sink, err = s.network("cooling", keys.networkKeys); err != nil {
@@ -71,7 +87,7 @@ func (s *Study) system(typical map[string]float64) (system model.System, warning
 	if system.Loop, err = s.loop(); err != nil {
 		return system, nil, err
 	}
-	if system.Limit, err = s.limit(); err != nil {
+	if system.Limit, err = s.limit(&system); err != nil {
 		return system, nil, err
 	}
 	if err := system.Check(); err != nil {

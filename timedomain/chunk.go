@@ -18,8 +18,8 @@ var chunkBuffers = sync.Pool{New: func() any { return new([chunkLen]float64) }}
 
 // chunk is a part of the mission, with the system's constants where it has no signal.
 type chunk struct {
-	first                                               int
-	current, ambient, vdc, fOut, modulation, angle, fSw []float64
+	first                                                      int
+	current, ambient, vdc, fOut, modulation, angle, fSw, phase []float64
 }
 
 func (c *chunk) point(k int) device.Point {
@@ -49,6 +49,7 @@ func (s *setup) listInputs(c *chunk) []input {
 		{"modulation index", m.ModulationIndex, nominal.ModulationIndex, 0, 2, &c.modulation},
 		{"current's angle in rad", m.Angle, nominal.Angle, -2 * math.Pi, 2 * math.Pi, &c.angle},
 		{"switching frequency in Hz", m.FSw, converter.SwitchingFrequency(converter.FSw, 0, converter.FOut), 0, device.MaxFSw, &c.fSw},
+		{"current's phase in rad", m.Phase, 0, -2 * math.Pi, 2 * math.Pi, &c.phase},
 	}
 }
 
@@ -100,7 +101,7 @@ type inputRange struct {
 
 // scanInputs checks every sample of the mission, and finds the extremes.
 func (s *setup) scanInputs(ctx context.Context) (inputRange, error) {
-	low, high := make([]float64, 7), make([]float64, 7) // in the order of listInputs
+	low, high := make([]float64, 8), make([]float64, 8) // in the order of listInputs
 	var found inputRange
 	err := s.eachChunk(ctx, 0, func(c *chunk) error {
 		if c.first == 0 {

@@ -26,6 +26,7 @@ type operatingPoint struct {
 	rotation             // at the start of the step, but with the direction of the step itself
 	sample       int     // index in the mission
 	fOut, f      float64 // Hz: the signed frequency, and its magnitude
+	lead         float64 // rad, the mission's Phase, which turn includes
 }
 
 // advance sets op to step k of a chunk, and moves on to the end of that step.
@@ -41,6 +42,8 @@ func (r *rotation) advance(s *setup, in *chunk, k int, op *operatingPoint) {
 		r.play = max(r.play-math.Abs(turns), 0)
 	}
 	op.Point, op.rotation, op.sample, op.fOut, op.f = in.point(k), *r, in.first+k, f, math.Abs(f)
+	op.lead = in.phase[k]
+	op.turn += op.lead * (1 / (2 * math.Pi))
 	if s.system.Converter.Sign == device.TorqueSign {
 		// The phase current keeps the torque's sign, so a held torque heats the same device in both directions.
 		op.Point = op.ForTorque(f)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/drive"
 )
 
 func (r *Result) warn(format string, args ...any) {
@@ -17,6 +18,11 @@ func (r *Result) warn(format string, args ...any) {
 // checkRatings adds the violated limits and the warnings to a result. It takes each device's first sample above its rated Tj.
 func (s *setup) checkRatings(ctx context.Context, r *Result, firstAboveRating [2]int) error {
 	c := &s.system.Converter
+	if l := s.torqueLimit; l.Share > 0 {
+		r.Violations = append(r.Violations, Violation{Device: "motor", Quantity: "torque", Limit: l.Worst.Torque, Worst: l.Asked, Time: l.First, Share: l.Share})
+		r.warn("the motor cannot reach the torque for %.3g %% of the time, first at %.6g s; at worst it gives %.4g of %.4g Nm, at %.5g rpm and %.4g A peak; "+
+			"the life is for the limited torque, so check v_dc and [motor]", 100*l.Share, l.First, l.Worst.Torque, l.Asked, l.Worst.Speed/drive.RPM, math.Hypot(l.Worst.ID, l.Worst.IQ))
+	}
 	if c.Inverter() {
 		s.checkOutput(r)
 	}
@@ -28,7 +34,7 @@ func (s *setup) checkRatings(ctx context.Context, r *Result, firstAboveRating [2
 			extrapolated = append(extrapolated, fmt.Sprintf("the %s's %s", d.Name, beyond))
 		}
 		if firstAboveRating[j] < math.MaxInt {
-			v := Violation{d.Name, "tj", s.ratedTj[j], d.TjMax, float64(firstAboveRating[j]) * s.mission.Step}
+			v := Violation{Device: d.Name, Quantity: "tj", Limit: s.ratedTj[j], Worst: d.TjMax, Time: float64(firstAboveRating[j]) * s.mission.Step}
 			rating := "its rating"
 			if part.Ratings.Temperature == 0 {
 				rating = "the usual rating (set tj_max for this device's)"

@@ -44,11 +44,14 @@ type Device struct {
 
 // Violation is a limit that the mission exceeds.
 type Violation struct {
-	Device   string  `json:"device"`   // "switch", "diode" or "converter"
-	Quantity string  `json:"quantity"` // "tj" (°C), "current" (A), "voltage" (V) or "modulation_index"
+	Device   string  `json:"device"`   // "switch", "diode", "converter" or "motor"
+	Quantity string  `json:"quantity"` // "tj" (°C), "current" (A), "voltage" (V), "modulation_index" or "torque" (Nm)
 	Limit    float64 `json:"limit"`
 	Worst    float64 `json:"worst"`
 	Time     float64 `json:"first_time_s"` // s from the start to the first step that exceeds it
+	// Share is the share of the time, from 0 to 1, in which a motor's torque is limited.
+	// Limit and Worst are then the torque given and that asked for, where they differ most.
+	Share float64 `json:"share,omitempty"`
 }
 
 // Weakest returns the index of the device with the most damage.

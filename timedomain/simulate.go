@@ -46,8 +46,12 @@ type Options struct {
 // Trace is a chunk of a simulation's signals. It is valid only during the call that gets it.
 type Trace struct {
 	First              int       // index of the chunk's first sample
-	Reference, Current []float64 // A
+	Reference, Current []float64 // A; with a motor, the reference is a torque in Nm
 	Devices            []DeviceTrace
+
+	Torque []float64 // Nm that a motor gives; nil without one
+	// The converter's operating point, as in [model.Mission]. Only FSw applies to every topology.
+	FSw, FOut, ModulationIndex, Angle []float64
 }
 
 // DeviceTrace holds one device's signals in a [Trace].
@@ -73,7 +77,7 @@ func Temperatures(ctx context.Context, system model.System, mission model.Missio
 
 // Currents runs a mission's reference through the system's stages alone. It
 // hands visit the reference and the current at the end of each step, in A, chunk by
-// chunk from sample first on. The slices are valid only during the call.
+// chunk from sample first on. With a motor, both are torques in Nm. The slices are valid only during the call.
 func Currents(ctx context.Context, system model.System, mission model.Mission, visit func(first int, reference, current []float64)) error {
 	if err := mission.Check(); err != nil {
 		return err
@@ -105,17 +109,19 @@ type setup struct {
 	options Options
 	counted bool // cycles are counted
 
-	modes      device.Modes
-	devices    int
-	feedback   bool
-	reference  model.Signal // A, ahead of the stages
-	samples    int
-	inputs     inputRange
-	output     outputSummary // of an inverter
-	deviceTau  float64       // s, the geometric mean of the switch's time constants, weighted by their resistances
-	duration   float64       // s
-	ratedTj    device.Pair   // °C
-	envelopeHz float64       // of an inverter; see [setup.envelopeFrequency]
+	modes       device.Modes
+	devices     int
+	feedback    bool
+	reference   model.Signal // A, ahead of the stages
+	torque      model.Signal // Nm that a motor gives
+	torqueLimit control.TorqueLimit
+	samples     int
+	inputs      inputRange
+	output      outputSummary // of an inverter
+	deviceTau   float64       // s, the geometric mean of the switch's time constants, weighted by their resistances
+	duration    float64       // s
+	ratedTj     device.Pair   // °C
+	envelopeHz  float64       // of an inverter; see [setup.envelopeFrequency]
 }
 
 // engine steps the losses and temperatures of a topology.
@@ -137,7 +143,13 @@ func simulate(ctx context.Context, s *setup) (*Result, error) {
 		return nil, err
 	}
 	defer release()
-	s.reference, s.mission, s.samples = s.mission.Current, control.OperatingPoints(&s.system, controlled), controlled.Current.Len()
+	points, releasePoints, err := control.OperatingPoints(ctx, &s.system, controlled)
+	if err != nil {
+		return nil, err
+	}
+	defer releasePoints()
+	s.reference, s.mission, s.samples = s.mission.Current, points.Mission, points.Current.Len()
+	s.torque, s.torqueLimit = points.Torque, points.Limited
 	if s.inputs, err = s.scanInputs(ctx); err != nil {
 		return nil, err
 	}
@@ -193,6 +205,13 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 			return nil
 		}
 		trace.First, trace.Current = in.first, in.current
+		trace.FSw, trace.FOut, trace.ModulationIndex, trace.Angle = in.fSw, in.fOut, in.modulation, in.angle
+		if s.torque != nil {
+			trace.Torque = append(trace.Torque[:0], in.current...)
+			if err := s.torque.ReadAt(trace.Torque, in.first); err != nil {
+				return err
+			}
+		}
 		trace.Reference = append(trace.Reference[:0], in.current...)
 		if err := s.reference.ReadAt(trace.Reference, in.first); err != nil {
 			return err

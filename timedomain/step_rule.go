@@ -68,6 +68,7 @@ func (r *stepRule) next(op *operatingPoint) (halvings int) {
 	if op.Current*last.Current < 0 { // a current that changes its sign jumps by half a period
 		jump = max(jump, op.f/2)
 	}
+	jump = max(jump, op.f*angleBetween(op.lead, last.lead)*(1/(2*math.Pi)))
 	speedJump := min(math.Abs(op.Current), math.Abs(last.Current))*jump > r.speedChange*peak*max(op.f, last.f)
 	change := loadChange(op, last)
 	cooled := r.idle > 10*r.deviceTau // to exp(−10) of its rise
@@ -131,9 +132,18 @@ func (r *stepRule) nextShort(op *operatingPoint, speedJump bool) (halvings int) 
 // loadChange returns how far the current's phasor has moved, in A. A change of the
 // switching frequency counts as half as much change of the current, since it moves a part of the loss.
 func loadChange(op, before *operatingPoint) float64 {
-	relative := math.Abs(op.Angle - before.Angle)
+	relative := angleBetween(op.Angle, before.Angle) + angleBetween(op.lead, before.lead)
 	if op.FSw != before.FSw {
 		relative += math.Abs(op.FSw-before.FSw) / max(op.FSw, before.FSw)
 	}
 	return math.Abs(op.Current-before.Current) + math.Abs(op.Current*relative/2)
+}
+
+// angleBetween returns the smaller angle between two directions, all in rad.
+func angleBetween(a, b float64) float64 {
+	angle := math.Abs(a - b)
+	if angle > math.Pi {
+		return math.Abs(math.Remainder(angle, 2*math.Pi))
+	}
+	return angle
 }

@@ -114,6 +114,19 @@ func describe(f source.Field, index int) *column {
 	return col
 }
 
+// fits reports whether a column's unit, or else its name, is that of a quantity given by its SI unit.
+func (col *column) fits(want string) bool {
+	switch {
+	case want != label.NewtonMetres && want != label.MetresPerSecond:
+		return col.holds == want
+	case col.unit != "":
+		return label.Factor(col.unit, want) != 0
+	case want == label.NewtonMetres:
+		return label.Mentions(col.base, "torque trq drehmoment couple")
+	}
+	return label.Mentions(col.base, label.SpeedWords)
+}
+
 // Find returns the index of the column with a name, or with a number from 1. An error tells the user to correct setting.
 func Find(names []label.Name, query, setting string) (int, error) {
 	found := label.Match(names, query)
@@ -204,7 +217,7 @@ func (c *chooser) onlyPlausible(taken []*column) (*column, error) {
 		left = numbers
 	}
 	want := cmp.Or(c.Want, label.Amperes)
-	fitting := filter(left, func(col *column) bool { return col.holds == want })
+	fitting := filter(left, func(col *column) bool { return col.fits(want) })
 	if len(fitting) == 0 { // reading such a column reports its fault, where another would be a wrong guess
 		fitting = filter(c.columns, func(col *column) bool {
 			return col.Kind < cell.Number && col.holds == want && len(label.Words(col.base)) == 1 && !slices.Contains(taken, col)
@@ -221,7 +234,7 @@ func (c *chooser) onlyPlausible(taken []*column) (*column, error) {
 		c.Notef("read %s, the only %s; Options.Column picks another", source.Quote(fitting[0].Name), quantities[want])
 		return fitting[0], nil
 	}
-	others := filter(left, func(col *column) bool { return col.holds != want })
+	others := filter(left, func(col *column) bool { return !col.fits(want) })
 	return nil, option.Errorf("several columns could hold the values; give Options.Column one of %s", source.List(namesOf(append(fitting, others...))))
 }
 

@@ -13,6 +13,7 @@ import (
 
 var quantities = map[string]string{
 	label.Amperes: "current", label.Celsius: "temperature", label.Watts: "power", label.Volts: "voltage", label.Seconds: "time",
+	label.NewtonMetres: "torque", label.MetresPerSecond: "road speed",
 }
 
 // factor finds a scale in a name, as in "Current (0.1 A)" or "Time x10".
@@ -95,7 +96,7 @@ func (col *column) checkUnits(setting string) error {
 func (c *chooser) checkQuantity(col *column, written, si string) {
 	name := source.Quote(col.Name)
 	switch {
-	case c.Want == "" || c.Rescaled || si == c.Want || c.OrPower && si == label.Watts:
+	case c.Want == "" || c.Rescaled || si == c.Want || c.OrPower && si == label.Watts || label.Factor(written, c.Want) != 0:
 	case written != "":
 		c.Warnf("%s is in %s, but its numbers were taken for a %s in %s; Options.Unit says what they are in", name, source.Quote(written), quantities[c.Want], c.Want)
 	case col.holds != "" && col.holds != c.Want:

@@ -30,6 +30,9 @@ func Split(name string) (base, unit string) {
 	if si, ok := ParseUnit(name); ok && (len(name) > 1 || strings.Contains("sAVW", name)) && !strings.EqualFold(name, "min") && si.Scale != 0 {
 		return name, name
 	}
+	if base, unit = splitSpeed(name); unit != "" {
+		return base, unit
+	}
 	return splitSuffix(name)
 }
 

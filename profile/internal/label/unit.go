@@ -16,6 +16,12 @@ const (
 	Celsius = "°C"
 )
 
+// The SI units of quantities that can be asked for, but that only [Factor] converts.
+const (
+	NewtonMetres    = "Nm"
+	MetresPerSecond = "m/s"
+)
+
 // Unit converts a value as written: value × Scale + Offset is in SI.
 type Unit struct {
 	SI            string
@@ -59,22 +65,31 @@ var spellings = []struct {
 
 // otherUnits are recognised in names and rows of units, and never converted.
 const otherUnits = "hz khz mhz rpm nm knm % pu p.u. ohm mohm ω mω ah mah wh kwh j mj m/s km/h kph mph rad/s 1/s 1/min " +
-	"deg rad va kva var kvar bar pa kpa w/m2 w/m² w/m^2 mm um cycles"
+	"deg rad va kva var kvar bar pa kpa w/m2 w/m² w/m^2 mm um cycles ° pct percent n·m n.m n*m n-m lbft lb-ft"
 
 // multiples gives, for units that the reader of profiles leaves as they are, the factor of each spelling.
 var multiples = map[string]map[string]float64{
 	"Hz":     {"hz": 1, "1/s": 1, "khz": 1e3, "rad/s": 1 / (2 * math.Pi)},
-	"pu":     {"pu": 1, "p.u.": 1, "-": 1, "%": 0.01},
+	"pu":     {"pu": 1, "p.u.": 1, "-": 1, "%": 0.01, "pct": 0.01, "percent": 0.01},
+	"rad":    {"rad": 1, "deg": math.Pi / 180, "degree": math.Pi / 180, "°": math.Pi / 180},
+	"Nm":     {"nm": 1, "n·m": 1, "n.m": 1, "n*m": 1, "n-m": 1, "knm": 1e3, "lbft": poundFoot, "lb-ft": poundFoot},
+	"m/s":    {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704},
+	"rad/s":  {"rad/s": 1, "deg/s": math.Pi / 180, "1/s": 2 * math.Pi, "rpm": math.Pi / 30, "krpm": 1e3 * math.Pi / 30},
 	"var":    {"var": 1, "va": 1, "w": 1, "kvar": 1e3, "kva": 1e3, "mvar": 1e6},
 	"Ω":      {"ohm": 1, "kohm": 1e3, "mohm": 1e-3, "milliohm": 1e-3, "uohm": 1e-6},
 	"µm":     {"um": 1, "mm": 1e3, "m": 1e6, "mil": 25.4},
 	"cycles": {"cycle": 1, "cyc": 1, "zyklen": 1, "count": 1, "n": 1, "#": 1, "1": 1, "-": 1},
 }
 
+const poundFoot = 1.3558179483 // Nm
+
 // Factor returns what takes a number in unit to base, or 0.
 func Factor(unit, base string) float64 {
 	if u, ok := ParseUnit(unit); ok && u.SI == base && u.Offset == 0 {
 		return u.Scale
+	}
+	if speed := speedUnit(Words(unit), isQuotient(unit)); speed != "" {
+		return multiples[base][speed]
 	}
 	word := strings.ReplaceAll(fold(unit), "ω", "ohm")
 	if len(word) > 3 && !strings.Contains(word, "/") { // a plural, which "ms" is not
@@ -129,8 +144,11 @@ func ParseUnit(text string) (Unit, bool) {
 // IsUnit reports whether text is a unit of any kind.
 func IsUnit(text string) bool {
 	_, ok := ParseUnit(text)
-	return ok || has(otherUnits, fold(Unbracket(text)))
+	return ok || has(otherUnits, fold(Unbracket(text))) || isQuotient(text) && speedUnit(Words(text), true) != ""
 }
+
+// isQuotient reports whether a unit has a slash or a negative power.
+func isQuotient(unit string) bool { return strings.Contains(unit, "/") || strings.Contains(unit, "-1") }
 
 // Unbracket removes the brackets from "[A]" or "(A)".
 func Unbracket(text string) string {
