@@ -40,7 +40,9 @@ func (p *periodicSolver) solve(at device.Point, f float64, mean device.Pair) (re
 	clear(p.ripple[:])
 	var meanLoss device.Pair
 	const tries, tolerance = 30, 0.05 // K, well below the 0.5 K that TestFastMode allows
-	for range tries {                 // the loss depends on the ripple, and the ripple on the loss
+	// A loss changes by under 1 %/K, so a ripple within this many K of the mean changes itself by under 0.01 K.
+	const smallRipple = 1
+	for try := range tries { // the loss depends on the ripple, and the ripple on the loss
 		meanLoss = device.Pair{}
 		before := p.ripple[periodPoints-1]
 		for k, after := range p.ripple {
@@ -51,7 +53,7 @@ func (p *periodicSolver) solve(at device.Point, f float64, mean device.Pair) (re
 			before = after
 		}
 		change := p.filter(meanLoss)
-		if !p.feedback || change < tolerance {
+		if !p.feedback || change < tolerance || try == 0 && change < smallRipple {
 			break
 		}
 	}

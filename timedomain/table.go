@@ -59,9 +59,9 @@ type column struct {
 // cell, so that each moving axis costs one more corner and does not double them.
 type responseTable struct {
 	periodicSolver
-	slowest   float64 // Hz; below this every step is stepped through, and only the mean loss is read
-	perAmpere float64 // 1 over the peak current
-	coarse    int     // times that the spacings have been doubled
+	slowest   float64   // Hz; below this every step is stepped through, and only the mean loss is read
+	perAmpere float64   // 1 over the peak current
+	coarse    [axes]int // times that each spacing has been doubled
 
 	moving    []int
 	columns   map[uint64]*column
@@ -94,15 +94,30 @@ func newResponseTable(s *setup) (*responseTable, error) {
 	solver := periodicSolver{setup: s, network: network, offsets: make([]float64, len(network.own.Tau))}
 	t := &responseTable{periodicSolver: solver, columns: map[uint64]*column{}, cells: make([][2]periodicResponse, 1),
 		slowest: min(device.Standstill/8, 1/(32*m.Step)), perAmpere: 1 / max(s.inputs.peakCurrent, 1e-9)}
-	if s.options.Coarse {
-		t.coarse = 2
-	}
 	for axis, moves := range [axes]bool{true, m.FOut != nil, m.ModulationIndex != nil, m.Angle != nil || s.output.angleMoves, m.VDC != nil, m.FSw != nil} {
 		if moves {
 			t.moving = append(t.moving, axis)
 		}
 	}
+	// A motor moves four axes at once, so a trip meets more nodes than it has samples. These two axes lose
+	// least by a wider spacing; TestMotorAgainstAllPositions and TestMotorFastMode check the result.
+	if s.system.Motor != nil {
+		t.coarse[currentAxis], t.coarse[frequencyAxis] = 1, 1
+	}
+	if s.options.Coarse {
+		t.widen(mostDoublings)
+	}
 	return t, nil
+}
+
+// mostDoublings bounds how far a spacing is widened.
+const mostDoublings = 2
+
+// widen doubles every spacing so many times.
+func (t *responseTable) widen(doublings int) {
+	for axis := range t.coarse {
+		t.coarse[axis] = min(t.coarse[axis]+doublings, mostDoublings)
+	}
 }
 
 // locate returns the node at or below a value on an axis.
@@ -118,7 +133,7 @@ func (t *responseTable) locate(axis int, value float64) (index int16) {
 	default:
 		index = int16(math.Float64bits(max(value, 1e-12)) >> (52 - octaveBits))
 	}
-	return index >> t.coarse << t.coarse
+	return index >> t.coarse[axis] << t.coarse[axis]
 }
 
 // value is the inverse of locate.
@@ -140,17 +155,20 @@ func (t *responseTable) seek(at device.Point, f float64) {
 	if len(t.cells)+t.waveforms > maxCells {
 		clear(t.columns)
 		clear(t.recent[:])
-		t.cells, t.waveforms, t.coarse = t.cells[:1], 0, min(t.coarse+1, 2)
+		t.cells, t.waveforms = t.cells[:1], 0
+		t.widen(1)
 	}
 	values := [axes]float64{at.Current, max(f, t.slowest), at.ModulationIndex, at.Angle, at.VDC, at.FSw}
 	var n node
 	var order [axes]int
 	var shares [axes + 1]float64 // of the way to the next node, falling
-	stride := int16(1) << t.coarse
 	for i, axis := range t.moving {
 		n[axis] = t.locate(axis, values[axis])
-		below := t.value(axis, n[axis])
-		share := (values[axis] - below) / (t.value(axis, n[axis]+stride) - below)
+		below, above := t.value(axis, n[axis]), t.value(axis, n[axis]+1<<t.coarse[axis])
+		share := (values[axis] - below) / (above - below)
+		if axis == frequencyAxis && t.coarse[axis] > 0 { // at speed the ripple is linear in the period, which matters on a wide grid
+			share *= above / values[axis]
+		}
 		for ; i > 0 && shares[i-1] < share; i-- {
 			shares[i], order[i] = shares[i-1], order[i-1]
 		}
@@ -164,7 +182,7 @@ func (t *responseTable) seek(at device.Point, f float64) {
 		}
 		left = shares[i]
 		if left > 0 {
-			n[order[i]] += stride
+			n[order[i]] += 1 << t.coarse[order[i]]
 		}
 	}
 }
