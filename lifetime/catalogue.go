@@ -15,6 +15,7 @@ const (
 	boltzmannEV       = 8.617333262e-5 // eV/K
 	boltzmannSemikron = 1.38e-23       // J/K, rounded as in the application note
 	gasConstant       = 8.314          // J/(mol K)
+	mostTheta         = 5e4            // K, or 4.3 eV: a larger activation energy is a wrong unit
 )
 
 type constants = map[string]float64
@@ -109,9 +110,16 @@ func semikron(a0, t0, ea, offset, gamma float64) entry {
 // and t_on_floor in s, as which every shorter heating time counts.
 func New(name string, given map[string]float64) (Law, error) {
 	e, ok := catalogue()[name]
-	if !ok {
-		return Law{}, fmt.Errorf("unknown law %q; %s", name, suggest.Remedy(name, Names()))
+	switch {
+	case name == TableName:
+		return Law{}, fmt.Errorf("the law %s has curves and no formula; name one of %s", name, strings.Join(Names(), ", "))
+	case !ok:
+		return Law{}, fmt.Errorf("unknown law %q; %s", name, suggest.Remedy(name, append(Names(), TableName)))
 	}
+	return newLaw(name, e, given)
+}
+
+func newLaw(name string, e entry, given map[string]float64) (Law, error) {
 	c := constants{"factor": 1, "diode_factor": 1, "swing_min": 0, "swing_max": 0, "t_on_min": 0, "t_on_max": 0, "t_on_floor": 0, "failure_probability": 0}
 	maps.Copy(c, e.defaults)
 	keys := append(slices.Sorted(maps.Keys(c)), e.required...)
@@ -167,6 +175,10 @@ func checkConstant(key string, value float64) error {
 		if value < 0 {
 			want = "zero or more"
 		}
+	case "alpha_scale", "ea_scale", "gamma_scale":
+		if value < 0.5 || value > 2 {
+			want = "a factor from 0.5 to 2"
+		}
 	case "t_on_floor":
 		if value < 0 || value > 1 {
 			want = "a time from 0 to 1 s, such as 0.04 for 40 ms"
@@ -207,9 +219,10 @@ func checkTogether(name string, c constants) error {
 // check catches a wrong sign or a wrong unit, which would give a number without meaning.
 func (f *form) check() error {
 	switch {
+	case f.table != nil: // its points have been checked
 	case f.alpha < 1 || f.alpha > 30:
 		return fmt.Errorf("life falls as the swing to the power %g; that must lie from 1 to 30 (alpha is positive, delta and beta1 are negative)", f.alpha)
-	case f.theta != 0 && (math.Abs(f.theta) < 1e-2 || math.Abs(f.theta) > 5e4):
+	case f.theta != 0 && (math.Abs(f.theta) < 1e-2 || math.Abs(f.theta) > mostTheta):
 		return fmt.Errorf("the activation energy equals %.3g K; check its unit: ea is in J for the Semikron laws, in J/mol for lesit, and otherwise in eV", f.theta)
 	case math.Abs(f.heating.gamma) > 10:
 		return fmt.Errorf("the exponent of t_on is %g; it must lie from -10 to 10", f.heating.gamma)

@@ -13,7 +13,7 @@ import (
 // Kelvin is 0 °C in K.
 const Kelvin = 273.15
 
-// Law gives the cycles to failure of a temperature cycle. Make one with [New].
+// Law gives the cycles to failure of a temperature cycle. Make one with [New] or [NewTable].
 type Law struct {
 	name      string
 	constants map[string]float64 // every constant, defaults included
@@ -24,18 +24,23 @@ type Law struct {
 // form is the one formula of which every law is a case:
 //
 //	ln N = logScale − alpha ln ΔT + linear ΔT + b(ΔT) ln(60/ΔT) + theta/(T_m + shift ΔT) + ln h(t_on)
+//
+// A table replaces the terms between logScale and h. Its theta only says whether the temperature matters.
 type form struct {
 	logScale, alpha, linear float64
 	lowSwing                bool
 	lowSwingT0              float64 // K
 	theta, shift            float64 // K; −½, 0 or ½ for the cycle's minimum, mean or maximum
 	heating                 onTime
+	table                   *scaledCurves
 }
 
 // onTime is h(t) = (offset + t^gamma) / norm, with t held between floor and limit, or 1 if gamma is zero.
+// With a table, h is the table's factor to the power gamma.
 type onTime struct {
 	offset, gamma, norm, floor, limit float64
 	atFloor                           float64 // h there, which most cycles of a ripple need
+	table                             *logLine
 }
 
 func newOnTime(offset, gamma, reference float64) onTime {
@@ -57,6 +62,9 @@ func (h *onTime) at(t float64) float64 {
 	if t < h.floor {
 		return h.atFloor
 	}
+	if h.table != nil {
+		return exp(h.gamma * h.table.at(min(max(math.Log(t), h.table.first()), h.table.last())))
+	}
 	if t > h.limit {
 		t = h.limit
 	}
@@ -67,6 +75,9 @@ func (h *onTime) at(t float64) float64 {
 func (f *form) logCycles(swing, mean float64) float64 {
 	const log60, width = 4.0943445622221, 17 // Semikron's low-swing term; the width is in K
 	logSwing := math.Log(swing)
+	if f.table != nil {
+		return f.logScale + f.table.logCycles(logSwing, 1/(mean+f.shift*swing+Kelvin))
+	}
 	logN := f.logScale - f.alpha*logSwing + f.linear*swing + f.theta/(mean+f.shift*swing+Kelvin)
 	if f.lowSwing {
 		logN += exp((f.lowSwingT0-swing)/width) * (log60 - logSwing)
@@ -97,6 +108,9 @@ func (l *Law) With(constants map[string]float64) (Law, error) {
 	merged := map[string]float64{}
 	maps.Copy(merged, l.given)
 	maps.Copy(merged, constants)
+	if l.table != nil {
+		return newLaw(l.name, l.table.entry(), merged)
+	}
 	return New(l.name, merged)
 }
 

@@ -12,7 +12,7 @@ type PowerLaw struct {
 
 // Pure reports whether the law is a power of the swing at a given mean, so that
 // its [Law.Tangent] is the same at every swing.
-func (l *Law) Pure() bool { return !l.lowSwing && l.linear == 0 && l.shift == 0 }
+func (l *Law) Pure() bool { return l.table == nil && !l.lowSwing && l.linear == 0 && l.shift == 0 }
 
 // Tangent returns the power law that touches l, in log-log, at a swing in K
 // about a mean in °C.
@@ -22,7 +22,10 @@ func (l *Law) Tangent(swing, mean float64) PowerLaw {
 	}
 	// Below 1 K nothing wears, and the low-swing term would overflow K.
 	swing = max(swing, 1)
-	const step = 1e-4
+	step := 1e-4
+	if l.table != nil { // the slope then has no jump at a point, and the errors of single points average out
+		step = 0.15
+	}
 	alpha := (l.logCycles(swing*math.Exp(-step), mean) - l.logCycles(swing*math.Exp(step), mean)) / (2 * step)
 	alpha = max(alpha, 1) // far outside its tests a law may flatten; the tangent must not
 	return PowerLaw{alpha, math.Exp(l.logCycles(swing, mean) + alpha*math.Log(swing)), l.heating}

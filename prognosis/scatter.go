@@ -169,7 +169,7 @@ type lawVariant struct {
 func variantsOf(law *lifetime.Law, sd float64) (variants []lawVariant) {
 	constants := law.Constants()
 	swing, mean, tOn := referenceCycle(law)
-	for _, key := range []string{"alpha", "delta", "beta1", "beta2", "beta3", "ea", "gamma", "c", "t0"} {
+	for _, key := range []string{"alpha", "delta", "beta1", "beta2", "beta3", "ea", "gamma", "c", "t0", "alpha_scale", "ea_scale", "gamma_scale"} {
 		if constants[key] == 0 || sd == 0 {
 			continue
 		}

@@ -202,7 +202,8 @@ func (f *facts) addLaw(law lifetime.Law) {
 	var constants []string
 	values := law.Constants()
 	for _, key := range slices.Sorted(maps.Keys(values)) {
-		if !slices.Contains([]string{"swing_min", "swing_max", "t_on_min", "t_on_max", "failure_probability"}, key) && (key != "t_on_floor" || values[key] > 0) {
+		if !slices.Contains([]string{"swing_min", "swing_max", "t_on_min", "t_on_max", "failure_probability"}, key) &&
+			(key != "t_on_floor" || values[key] > 0) && (!strings.HasSuffix(key, "_scale") || values[key] != 1) {
 			constants = append(constants, key+" = "+list(values[key]))
 		}
 	}

@@ -3,6 +3,7 @@ package study
 import (
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -14,13 +15,15 @@ import (
 func (s *Study) Law() (lifetime.Law, error) {
 	name := s.lawName()
 	if name == "" {
-		return lifetime.Law{}, s.missing("law.name", "give one of "+strings.Join(lifetime.Names(), ", ")+", in quotes")
+		return lifetime.Law{}, s.missing("law.name", "give one of "+strings.Join(append(lifetime.Names(), lifetime.TableName), ", ")+", in quotes")
 	}
 	constants := map[string]float64{}
 	for _, key := range slices.Sorted(maps.Keys(s.doc.Law)) {
 		var err error
 		switch value := s.doc.Law[key]; {
-		case key == "name":
+		case key == "name" || name == lifetime.TableName && (key == "curve" || key == "t_on"):
+		case key == "curve":
+			err = s.errorf("law.name", "[law] has a curve, which %s does not use; give name = %q, or leave the curves out", name, lifetime.TableName)
 		case key == "low_swing" && value == true:
 			constants[key] = 1
 		case key == "low_swing" && value == false:
@@ -34,10 +37,57 @@ func (s *Study) Law() (lifetime.Law, error) {
 			return lifetime.Law{}, err
 		}
 	}
+	if name == lifetime.TableName {
+		return s.tableLaw(constants)
+	}
 	law, err := lifetime.New(name, constants)
 	if err != nil && s.lines["law.name"] == overridden && s.lines["law"] != overridden && len(constants) > 0 && slices.Contains(lifetime.Names(), name) {
 		return law, s.errorf("law.name", "[law]: %w; to leave out the study's own constants, override the whole section with law={name=%q}", err, name)
 	}
+	if err != nil {
+		return law, s.located(fmt.Errorf("[law]: %w", err))
+	}
+	return law, nil
+}
+
+// tableKeys are the keys of [law] that hold a maker's curves.
+type tableKeys struct {
+	Curves []struct {
+		TjMax  *float64  `toml:"tj_max"`
+		TjMean *float64  `toml:"tj_mean"`
+		TjMin  *float64  `toml:"tj_min"`
+		Swing  []float64 `toml:"swing"`
+		Cycles []float64 `toml:"cycles"`
+	} `toml:"curve"`
+	OnTime struct {
+		Seconds []float64 `toml:"seconds"`
+		Factor  []float64 `toml:"factor"`
+	} `toml:"t_on"`
+}
+
+// tableLaw returns the law of the study's curves.
+func (s *Study) tableLaw(constants map[string]float64) (lifetime.Law, error) {
+	var keys tableKeys
+	given := maps.Clone(s.doc.Law)
+	maps.DeleteFunc(given, func(key string, _ any) bool { return key != "curve" && key != "t_on" })
+	if err := s.decode("law", given, reflect.ValueOf(&keys).Elem()); err != nil {
+		return lifetime.Law{}, err
+	}
+	table := lifetime.Table{OnTime: keys.OnTime.Seconds, OnTimeFactor: keys.OnTime.Factor}
+	for k, c := range keys.Curves {
+		curve, levels := lifetime.Curve{Swing: c.Swing, Cycles: c.Cycles}, []lifetime.Level{""}
+		for level, tj := range map[lifetime.Level]*float64{lifetime.TjMax: c.TjMax, lifetime.TjMean: c.TjMean, lifetime.TjMin: c.TjMin} {
+			if tj != nil {
+				curve.Tj, levels = *tj, append(levels, level)
+			}
+		}
+		level := levels[len(levels)-1]
+		if len(levels) > 2 || k > 0 && level != table.Level {
+			return lifetime.Law{}, s.errorf("law.curve", "[[law.curve]] number %d: give every curve the same one of tj_max, tj_mean and tj_min", k+1)
+		}
+		table.Curves, table.Level = append(table.Curves, curve), level
+	}
+	law, err := lifetime.NewTable(table, constants)
 	if err != nil {
 		return law, s.located(fmt.Errorf("[law]: %w", err))
 	}

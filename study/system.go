@@ -122,6 +122,9 @@ func (s *Study) assumptions(system *model.System) []string {
 	if assumed := system.Law.Assumed(); len(assumed) > 0 {
 		warnings = append(warnings, "the law assumes "+strings.Join(assumed, ", ")+"; give your device's values in [law]")
 	}
+	if text := system.Law.Extrapolation(); text != "" {
+		warnings = append(warnings, warning.Assumed(text))
+	}
 	if c.Inverter() && len(system.Cooling.Sink.R) > 0 && system.Cooling.Positions == 0 {
 		warnings = append(warnings, warning.Assumed(fmt.Sprintf("all %d switch positions heat the one heat sink; set positions in [cooling] to confirm or change that", c.Positions())))
 	}

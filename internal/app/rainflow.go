@@ -6,6 +6,7 @@ import (
 
 	"example.org/wearbode/internal/cycling"
 	"example.org/wearbode/internal/output"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/profile"
 	"example.org/wearbode/timedomain/rainflow"
 )
@@ -89,6 +90,9 @@ func (r *RainflowRequest) Run(j *Job) (*RainflowResult, error) {
 	}
 	if r.Study.Path == "" {
 		record.Notes = append(record.Notes, builtinNote)
+	}
+	if text := law.Extrapolation(); text != "" {
+		sum.Warnings = append(sum.Warnings, warning.Assumed(text))
 	}
 	result.Life, result.UntestedShare, result.Count = newLife(sum.Damage, result.Duration), sum.UntestedShare, sum.Cycles
 	result.Messages = j.messages(record.Notes, record.Warnings, sum.Warnings)
