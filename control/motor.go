@@ -36,6 +36,7 @@ func (l *TorqueLimit) add(time, share, asked float64, s *drive.State) {
 func throughMotor(ctx context.Context, system *model.System, in model.Mission) (out Points, release func(), err error) {
 	const budget = 4 << 20 // bytes of memory for each signal; the rest goes to a temporary file
 	out.Mission = in
+	out.Speed, out.ID = nil, nil
 	signals := [...]*model.Signal{&out.Current, &out.FOut, &out.ModulationIndex, &out.Angle, &out.Phase, &out.Torque}
 	var stores [len(signals)]*spool.Array[float64]
 	for i, signal := range signals {

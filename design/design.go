@@ -7,7 +7,7 @@
 //
 // A tracking error is RMS(current − reference) over the reference's standard deviation,
 // with the current read at the end of each step. A life gain is the damage under
-// perfect tracking over the damage with the design. Equal inputs give equal designs.
+// perfect tracking over the damage with the design. With a motor, torque in Nm takes the place of current in A. Equal inputs give equal designs.
 package design
 
 import (

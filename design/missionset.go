@@ -88,7 +88,7 @@ func (set *missionSet) addStatistics(ctx context.Context, m model.Mission) error
 	case n < minSamples:
 		return fmt.Errorf("it has %g samples, and a design needs %d or more", n, minSamples)
 	case peak < 1e150 && !(deviation > 1e-9*peak): // only rounding is left; a larger peak overflows when squared
-		return errors.New("its current is constant, so there is no tracking error to trade; give a profile that varies")
+		return errors.New("its reference is constant, so there is no tracking error to trade; give a profile that varies")
 	}
 	set.deviations, set.peak = append(set.deviations, deviation), max(set.peak, peak)
 	return nil
@@ -197,5 +197,5 @@ func (runs simulations) warnings(before simulations) (all []string) {
 func (runs simulations) wearOn(i int) Wear {
 	weakest := runs[i].Weakest()
 	d := runs[i].Devices[weakest]
-	return Wear{d.Damage, d.RippleDamage, runs[i].LifeYears(weakest), d.TjMin, d.TjMax}
+	return Wear{d.Damage, d.RippleDamage, runs[i].LifeYears(weakest), d.TjMin, d.TjMax, model.LifeKm(d.Damage, runs[i].Distance)}
 }

@@ -56,6 +56,7 @@ type Robustness struct {
 type Outcome struct {
 	Error         float64 // RMS(current − reference) over the reference's standard deviation
 	PeakCurrent   float64 // A
+	PeakTorque    float64 // Nm that the loop asks of a motor; 0 without one
 	Before, After Wear    // under perfect tracking, and with the design
 }
 
@@ -68,6 +69,7 @@ type Wear struct {
 	RippleDamage float64 // the part of it that an inverter's ripple would do alone
 	LifeYears    float64
 	TjMin, TjMax float64 // °C
+	LifeKm       float64 // 0 without a vehicle
 }
 
 // measure completes the figures of a system that has been simulated.
@@ -86,7 +88,11 @@ func (p *problem) measure(ctx context.Context, system model.System, runs simulat
 	}
 	point.Error = slices.Max(trackingErrors)
 	for i := range runs {
-		point.Missions = append(point.Missions, Outcome{trackingErrors[i], peaks[i], p.missions.perfect.wearOn(i), runs.wearOn(i)})
+		o := Outcome{Error: trackingErrors[i], PeakCurrent: runs[i].PeakCurrent, Before: p.missions.perfect.wearOn(i), After: runs.wearOn(i)}
+		if system.Motor != nil {
+			o.PeakTorque = peaks[i]
+		}
+		point.Missions = append(point.Missions, o)
 	}
 	predicted, err := p.missions.predict(ctx, system)
 	point.PredictedLifeGain = p.missions.predicted / predicted

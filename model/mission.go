@@ -16,6 +16,14 @@ const SecondsPerYear = 365.25 * 24 * 3600
 // LifeYears returns the years until a steady damage per second adds up to 1. It is +Inf for none.
 func LifeYears(damagePerSecond float64) float64 { return 1 / (damagePerSecond * SecondsPerYear) }
 
+// LifeKm returns the km until the damage of passes, each with a distance in m, adds up to 1. It is 0 without a distance, and +Inf without damage.
+func LifeKm(damage, distance float64) float64 {
+	if distance == 0 {
+		return 0
+	}
+	return distance / 1e3 / damage
+}
+
 // Mission is an evenly stepped load. Each sample is held for one step, so n samples last n steps.
 type Mission struct {
 	Step    float64 // s

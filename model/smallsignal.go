@@ -38,16 +38,21 @@ type SmallSignal struct {
 }
 
 // Loss returns the loss in W of the switch and the diode, at a current in A and their Tj in °C. An inverter's is the mean over a period.
-// With a motor, the current is its torque in Nm, at the motor's own speed.
+// With a motor, the current is a torque: see [System.ConverterPoint].
 func (s *System) Loss(current float64, tj device.Pair) device.Pair {
+	return s.Converter.Loss(s.ConverterPoint(current), tj)
+}
+
+// ConverterPoint returns the converter's own operating point at a current in A, or at a motor's torque in Nm and its own speed.
+func (s *System) ConverterPoint(current float64) device.Point {
 	c, m := &s.Converter, s.Motor
 	if m == nil {
-		return c.Loss(c.Nominal(current), tj)
+		return c.Nominal(current)
 	}
 	state := m.Solve(current, m.Speed, m.MaxVoltage(c, c.VDC))
 	at := state.Point(c.VDC)
 	at.FSw = c.SwitchingFrequency(c.FSw, at.Current, m.Frequency(m.Speed))
-	return c.Loss(at, tj)
+	return at
 }
 
 // OperatingPoint returns the steady state at a current in A. After an error it holds the last Tj that was tried.

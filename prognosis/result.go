@@ -18,6 +18,8 @@ type Result struct {
 	// Course is the trajectory of the nominal devices up to the first failure. It is empty if there is none.
 	Course   []Moment
 	Warnings []string
+	// KmPerYear is the distance that the duties cover in a year, or 0 without a vehicle.
+	KmPerYear float64
 }
 
 // Life is a life in years, from three models of rising detail.
@@ -88,6 +90,7 @@ func (s *service) newResult(initial *yearlyDamage, aged *ageingResult) *Result {
 			d.DamageShare = initial.duties[i][r.Weakest].damage / total
 		}
 		r.Duties = append(r.Duties, d)
+		r.KmPerYear += s.passesPerYear(i) * duty.Mission.Distance / 1e3
 		for _, warning := range initial.passes[i].Warnings {
 			r.Warnings = append(r.Warnings, s.prefix(i)+warning)
 		}

@@ -103,7 +103,9 @@ func when(condition bool, text string) string {
 // that the system lacks is left out.
 func assumptions(s model.System) page.Facts {
 	var f facts
-	f.addConverter(&s.Converter)
+	f.addVehicle(s.Vehicle)
+	f.addMotor(&s)
+	f.addConverter(&s.Converter, s.Motor == nil)
 	for j, part := range s.Converter.Parts() {
 		f.addPart(output.Capitalised(device.Role(j)), part)
 	}
@@ -111,12 +113,13 @@ func assumptions(s model.System) page.Facts {
 	for _, stage := range s.Stages {
 		f.add("Stage ahead of the loop", stage.String())
 	}
-	f.addLoop(s.Loop, s.Limit)
+	f.addLoop(&s)
 	f.addLaw(s.Law)
 	return page.Facts(f)
 }
 
-func (f *facts) addConverter(c *device.Converter) {
+// addConverter leaves out the operating point of an inverter, unless that is its own.
+func (f *facts) addConverter(c *device.Converter, ownPoint bool) {
 	if c.Switch.Forward == nil {
 		return
 	}
@@ -129,9 +132,9 @@ func (f *facts) addConverter(c *device.Converter) {
 		when(c.Topology == device.Boost, given("duty %s", c.Duty)),
 		when(c.Feedback(), "the losses depend on Tj at each step"))
 	if c.Inverter() {
-		f.add("Inverter", "the profile is the RMS phase current", strings.ToUpper(string(cmp.Or(c.Modulation, device.SPWM))),
-			given("modulation index %s", c.ModulationIndex), "power factor "+list(c.PowerFactor),
-			given("output at %s Hz", c.FOut), given("dead time %s s", c.DeadTime), given("at least %s switching periods in each output period", c.MinPulses),
+		f.add("Inverter", when(ownPoint, "the profile is the RMS phase current"), strings.ToUpper(string(cmp.Or(c.Modulation, device.SPWM))),
+			given("modulation index %s", c.ModulationIndex), when(ownPoint, "power factor "+list(c.PowerFactor)),
+			when(ownPoint, given("output at %s Hz", c.FOut)), given("dead time %s s", c.DeadTime), given("at least %s switching periods in each output period", c.MinPulses),
 			when(c.Sign == device.TorqueSign, "the current has the torque's sign"),
 			when(c.Synchronous(), "the channel carries the reverse current"))
 	}
@@ -176,17 +179,19 @@ func (f *facts) addCooling(s *model.System) {
 		when(c.Separate, "switches and diodes have separate heat sinks"))
 }
 
-func (f *facts) addLoop(l transfer.Loop, limit float64) {
+func (f *facts) addLoop(s *model.System) {
+	l := s.Loop
+	reference, unit := s.Reference()
 	system := func(name string, s *transfer.System) string {
 		if s == nil {
 			return ""
 		}
 		return fmt.Sprintf("a %s of order %d", name, s.Order())
 	}
-	f.add("Current loop", when(l == transfer.Loop{}, "none: the current equals its reference"),
+	f.add("Current loop", when(l == transfer.Loop{}, "none: the "+reference+" equals its reference"),
 		given("PI with a bandwidth of %s Hz", l.Bandwidth), given("Kp %s V/A", l.Kp), given("Ki %s V/(A s)", l.Ki),
 		system("controller", l.Controller), system("given closed loop", l.Closed), system("prefilter", l.Prefilter),
-		given("R %s Ω", l.R), given("L %s H", l.L), given("delay %s s", l.Delay), given("the reference is clipped to ±%s A", limit))
+		given("R %s Ω", l.R), given("L %s H", l.L), given("delay %s s", l.Delay), given("the reference is clipped to ±%s "+unit, s.Limit))
 }
 
 func (f *facts) addLaw(law lifetime.Law) {
@@ -209,6 +214,7 @@ func (f *facts) addLaw(law lifetime.Law) {
 	}
 	f.add("Its constants", constants...)
 	f.add("Typical values, not this device's", law.Assumed()...)
+	f.add("Beyond its curves", law.Extrapolation())
 	r := law.Tested()
 	f.add("Its tested range", when(!r.Known(), "not known"), bounds("swings", r.MinSwing, r.MaxSwing, "K"), bounds("t_on", r.MinOnTime, r.MaxOnTime, "s"))
 }

@@ -45,10 +45,11 @@ func newCycleRecord(law lifetime.Law) *cycleRecord {
 	}
 }
 
-func (r *cycleRecord) add(c rainflow.Cycle) {
+// add takes a cycle, and returns its damage.
+func (r *cycleRecord) add(c rainflow.Cycle) float64 {
 	damage := c.Count * r.law.Damage(c.Range, c.Mean, c.OnTime)
 	if !(damage > 0) {
-		return
+		return 0
 	}
 	r.damage += damage
 	a, b := r.swing.widen(c.Range), r.mean.widen(c.Mean)
@@ -68,6 +69,7 @@ func (r *cycleRecord) add(c rainflow.Cycle) {
 		slices.SortStableFunc(r.worst, func(a, b damagingCycle) int { return cmp.Compare(b.damage, a.damage) })
 		r.worst = r.worst[:min(len(r.worst), worstCount)]
 	}
+	return damage
 }
 
 func sortedCells(matrix map[[2]int]float64) [][2]int {

@@ -53,7 +53,7 @@ func (d Design) Write(ctx context.Context, w io.Writer, about About) error {
 	if figures.before, err = figures.record(ctx, perfect); err != nil {
 		return err
 	}
-	slider, table := page.Slider{Label: "Tracking error"}, page.Table{Header: designtext.FrontierHeader()}
+	slider, table := page.Slider{Label: "Tracking error"}, page.Table{Header: designtext.FrontierHeader(r.Point)}
 	for i, point := range points {
 		blocks, err := figures.at(ctx, point)
 		if err != nil {
@@ -68,10 +68,11 @@ func (d Design) Write(ctx context.Context, w io.Writer, about About) error {
 			Blocks: append(blocks, d.details(point)...),
 		})
 	}
+	reference, _ := d.Given.Reference()
 	p := about.newPage("A current loop designed for life", r.Warnings)
 	p.Headlines = d.headlines()
 	p.Summary = []string{designtext.Verdict(r.Point, r.Options), "The life gain is the rainflow damage with perfect tracking, divided by the damage with the design. " +
-		"The tracking error is the RMS of current minus reference, divided by the standard deviation of the reference."}
+		"The tracking error is the RMS of " + reference + " minus reference, divided by the standard deviation of the reference."}
 	p.Sections = []page.Section{
 		{Title: "Along the frontier", Blocks: []page.Block{slider}},
 		{Title: "Life gain at each error", Blocks: []page.Block{table}},
@@ -174,6 +175,7 @@ func (f *designFigures) frontier(chosen design.Point) page.Figure {
 		}
 		return s
 	}
+	reference, _ := chosen.System.Reference()
 	verified := curve("design, by rainflow", colorDesign, func(p design.Point) float64 { return p.LifeGain })
 	predicted := curve("design, predicted", chart.Sky, func(p design.Point) float64 { return p.PredictedLifeGain })
 	verified.Bold, predicted.Dashed = true, true
@@ -182,7 +184,7 @@ func (f *designFigures) frontier(chosen design.Point) page.Figure {
 			chart.Series{Kind: chart.VLines, X: []float64{100 * chosen.Target}, Color: chart.Black, Dashed: true},
 			curve("slower PI", chart.Purple, func(p design.Point) float64 { return p.Baselines.SlowerPI.LifeGain }),
 			curve("scaling down", chart.Green, func(p design.Point) float64 { return p.Baselines.Derating.LifeGain }),
-			curve("current limit", chart.Orange, func(p design.Point) float64 { return p.Baselines.CurrentLimit.LifeGain }),
+			curve(reference+" limit", chart.Orange, func(p design.Point) float64 { return p.Baselines.CurrentLimit.LifeGain }),
 			predicted, verified),
 		Caption: "The frontier. Each point is a separate design, and the vertical line marks the one shown below. The life gains of the simple alternatives also come from rainflow counting.",
 	}
@@ -235,7 +237,7 @@ func (f *designFigures) bode(p design.Point) (page.Figure, error) {
 	}
 	return page.Figure{
 		Chart:   chart.Figure{X: chart.Axis{Label: "Frequency (Hz)", Log: true}, Panels: panels},
-		Caption: "Bode plot of the closed loop T, from reference to current, and of the relative tracking error |1 − T|." + when(p.System.Limit > 0, " The current limit is not included."),
+		Caption: "Bode plot of the closed loop T, from the reference to the loop's output, and of the relative tracking error |1 − T|." + when(p.System.Limit > 0, " The limit is not included."),
 	}, nil
 }
 
@@ -250,7 +252,7 @@ func (f *designFigures) step(p design.Point) (page.Figure, error) {
 		return chart.Series{Name: name, Color: color, X: append(slices.Clip(s.Times), slices.Max(ends)), Y: append(slices.Clip(s.Values), s.Values[len(s.Values)-1])}
 	}
 	return page.Figure{
-		Chart: chart.New(chart.Axis{Label: "Time (s)", Log: true}, chart.Axis{Label: "Current (A/A)", Zero: true},
+		Chart: chart.New(chart.Axis{Label: "Time (s)", Log: true}, chart.Axis{Label: "Output over reference", Zero: true},
 			curve("the study's loop", own, colorBefore), curve("design", p.Step, colorDesign)),
 		Caption: "The response to a step of the reference" + when(p.System.Limit > 0, " that stays within the limit") + ". Time is logarithmic, to show both the rise and the slow settling.",
 	}, err

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/drive"
 	"example.org/wearbode/internal/chart"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
@@ -29,9 +30,13 @@ type recorder struct {
 	samples    int
 	stride     int // samples in a column
 	reference  extremes
-	current    signal
+	current    signal  // with a motor, the whole signal is its torque
 	worstError float64 // A, between the current and its reference
 	devices    []*deviceRecord
+
+	// With a motor, the reference is compared with torque and not with current.
+	torque, rpm extremes
+	motor       *motorRecord // nil without one
 }
 
 type deviceRecord struct {
@@ -50,10 +55,14 @@ type signal struct {
 }
 
 // newRecorder returns a recorder that the simulation's hooks now feed too. Free it when done.
-func newRecorder(system *model.System, hooks *timedomain.Options) *recorder {
+// With the mission's step in s, it keeps a motor's operating points. That is 0 for random records.
+func newRecorder(system *model.System, step float64, hooks *timedomain.Options) *recorder {
 	r := &recorder{stride: 1, current: signal{whole: spool.New[float64](signalBudget)}}
 	for j := range system.Converter.Parts() {
 		r.devices = append(r.devices, &deviceRecord{loss: signal{whole: spool.New[float64](signalBudget)}, cycles: newCycleRecord(system.LawOf(j))})
+	}
+	if system.Motor != nil && step > 0 {
+		r.motor = new(motorRecord)
 	}
 	theirs := *hooks
 	hooks.Trace = func(t *timedomain.Trace) error {
@@ -64,7 +73,9 @@ func newRecorder(system *model.System, hooks *timedomain.Options) *recorder {
 	}
 	hooks.Cycles = func(device int, cycles []rainflow.Cycle) {
 		for _, c := range cycles {
-			r.devices[device].cycles.add(c)
+			if damage := r.devices[device].cycles.add(c); r.motor != nil {
+				r.motor.addCycle(device, c, damage, step)
+			}
 		}
 		if theirs.Cycles != nil {
 			theirs.Cycles(device, cycles)
@@ -75,7 +86,7 @@ func newRecorder(system *model.System, hooks *timedomain.Options) *recorder {
 
 // free drops the whole signals. Their files were only scratch.
 func (r *recorder) free() {
-	_ = r.current.whole.Close()
+	_, r.motor = r.current.whole.Close(), nil
 	for _, d := range r.devices {
 		_ = d.loss.whole.Close()
 	}
@@ -86,15 +97,27 @@ func (r *recorder) add(t *timedomain.Trace) error {
 	for ; r.samples > mostColumns*r.stride; r.stride *= 2 {
 		r.reference.halve()
 		r.current.halve()
+		r.torque.halve()
+		r.rpm.halve()
 		for _, d := range r.devices {
 			d.loss.halve()
 			d.tj.halve()
 		}
 	}
-	r.worstError = max(r.worstError, floats.Distance(t.Current, t.Reference, math.Inf(1)))
+	followed := t.Current
+	if t.Torque != nil {
+		rpm := floats.ScaleTo(make([]float64, len(t.Speed)), 1/drive.RPM, t.Speed)
+		followed = t.Torque
+		r.torque.add(t.First, r.stride, t.Torque, t.Torque)
+		r.rpm.add(t.First, r.stride, rpm, rpm)
+	}
+	if r.motor != nil {
+		r.motor.addTrace(t)
+	}
+	r.worstError = max(r.worstError, floats.Distance(followed, t.Reference, math.Inf(1)))
 	r.reference.add(t.First, r.stride, t.Reference, t.Reference)
 	r.current.add(t.First, r.stride, t.Current, t.Current)
-	err := r.current.whole.Append(t.Current)
+	err := r.current.whole.Append(followed)
 	for j, d := range t.Devices {
 		r.devices[j].tj.add(t.First, r.stride, d.Valley, d.Peak)
 		r.devices[j].loss.add(t.First, r.stride, d.Loss, d.Loss)
@@ -169,9 +192,16 @@ func (r *recorder) timeline(converter *device.Converter, step float64) page.Figu
 	column := float64(r.stride) * step
 	unit, seconds := timeUnit(float64(r.samples) * step)
 	dx := column / seconds
-	current := chart.Panel{Y: currentAxis(converter), Series: []chart.Series{r.current.series("", dx, chart.Blue)}}
+	panel := func(y chart.Axis, e *extremes) chart.Panel {
+		return chart.Panel{Y: y, Series: []chart.Series{e.series("", dx, chart.Blue)}}
+	}
+	load, name := []chart.Panel{panel(currentAxis(converter), &r.current.extremes)}, "current"
+	if r.torque.low != nil {
+		load, name = slices.Insert(load, 0, panel(chart.Axis{Label: "Torque (Nm)"}, &r.torque), panel(chart.Axis{Label: "Speed (rpm)"}, &r.rpm)), "torque"
+	}
 	if !r.followsReference() {
-		current.Series = []chart.Series{r.reference.series("reference", dx, chart.Grey), r.current.series("current", dx, chart.Blue)}
+		load[0].Series[0].Name = name
+		load[0].Series = slices.Insert(load[0].Series, 0, r.reference.series("reference", dx, chart.Grey))
 	}
 	loss, tj := chart.Panel{Y: chart.Axis{Label: "Loss (W)", Zero: true}}, chart.Panel{Y: chart.Axis{Label: "Tj (°C)"}}
 	for j, d := range r.devices {
@@ -191,7 +221,7 @@ func (r *recorder) timeline(converter *device.Converter, step float64) page.Figu
 	if r.stride > 1 {
 		caption += fmt.Sprintf(" The minimum and the maximum of every %s are drawn, so no peak is lost.", output.Duration(column))
 	}
-	return page.Figure{Chart: chart.Figure{X: chart.Axis{Label: "Time (" + unit + ")"}, Panels: []chart.Panel{current, loss, tj}}, Caption: caption}
+	return page.Figure{Chart: chart.Figure{X: chart.Axis{Label: "Time (" + unit + ")"}, Panels: append(load, loss, tj)}, Caption: caption}
 }
 
 // ratings returns a line at the rated temperatures that a junction comes near.

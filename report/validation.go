@@ -31,15 +31,19 @@ type Validation struct {
 
 	*recorder
 	currentPSD, lossPSD spectral.Bands // as simulated; the loss is the weakest device's
+	plane               *page.Figure   // of a motor's operating points; may be nil
 }
 
 // Validate is [validate.Run] for a page. The simulation's own hooks are still called.
 func Validate(ctx context.Context, system model.System, mission model.Mission, options validate.Options) (v *Validation, err error) {
 	v = &Validation{system: system, mission: mission, options: options}
-	v.recorder = newRecorder(&system, &options.Simulation)
+	v.recorder = newRecorder(&system, mission.Step, &options.Simulation)
 	defer v.free()
 	if v.Result, err = validate.Run(ctx, system, mission, options); err != nil {
 		return nil, err
+	}
+	if v.motor != nil {
+		v.plane = new(v.motor.plane(&system, v.Result.Weakest()))
 	}
 	return v, v.takeSpectra(ctx)
 }
@@ -47,7 +51,7 @@ func Validate(ctx context.Context, system model.System, mission model.Mission, o
 // ValidateSpectrum is [validate.RunSpectrum] for a page.
 func ValidateSpectrum(ctx context.Context, system model.System, load validate.Spectrum, options validate.RecordOptions) (v *Validation, err error) {
 	v = &Validation{system: system, load: load, options: options.Options}
-	v.recorder = newRecorder(&system, &options.Simulation)
+	v.recorder = newRecorder(&system, 0, &options.Simulation)
 	defer v.free()
 	if v.Sampled, err = validate.RunSpectrum(ctx, system, load, options); err != nil {
 		return nil, err
@@ -112,6 +116,9 @@ func (v *Validation) Write(w io.Writer, about About) error {
 		}
 		add(title, v.timeline(&v.system.Converter, v.mission.Step))
 	}
+	if v.plane != nil {
+		add("Damage by torque and speed", *v.plane)
+	}
 	if v.weakest().Tj.Variance() > 0 {
 		add("Spectra from the load to Tj", v.chainFigure())
 	}
@@ -157,14 +164,16 @@ func (v *Validation) chainFigure() page.Figure {
 	}
 	if v.samples > 0 {
 		current := v.Result.Reference
+		name, unit := v.system.Reference()
+		label := output.Capitalised(name) + " (" + unit + "²/Hz)"
 		if v.followsReference() {
-			add("Current (A²/Hz)", densitySeries("", current, chart.Blue))
+			add(label, densitySeries("", current, chart.Blue))
 		} else {
-			add("Current (A²/Hz)", densitySeries("reference", current, chart.Grey), densitySeries("current", v.currentPSD, chart.Blue))
+			add(label, densitySeries("reference", current, chart.Grey), densitySeries(name, v.currentPSD, chart.Blue))
 			current = v.currentPSD
 		}
 		linear := current.Shaped(func(float64) float64 { return d.Linear.Slope * d.Linear.Slope })
-		add("Loss (W²/Hz)", densitySeries("linear model at the mean current", linear, chart.Grey), densitySeries("true loss", v.lossPSD, color))
+		add("Loss (W²/Hz)", densitySeries("linear model at the mean "+name, linear, chart.Grey), densitySeries("true loss", v.lossPSD, color))
 		figure.Caption += " Where the two spectra of the loss differ, a linear model of the loss is not valid."
 		figure.Caption += when(v.Sampled != nil, " The loss, and the current if there is a control loop, are from the first random record.")
 		figure.Caption += when(v.system.Converter.Inverter(), " The ripple at the output frequency is computed separately.")
@@ -186,7 +195,7 @@ func (v *Validation) damageFigure() page.Figure {
 		sum.Series = append(sum.Series, cumulative("rainflow, a cycle at 1/(2 t_on)", counted, damage, chart.Black))
 	}
 	if fOut := v.rippleFrequency(); fOut > 0 {
-		caption += fmt.Sprintf(" The ripple's damage is drawn at %s Hz%s.", output.Number(fOut), when(v.mission.FOut != nil, ", the mean output frequency"))
+		caption += fmt.Sprintf(" The ripple's damage is drawn at %s Hz%s.", output.Number(fOut), when(v.mission.FOut != nil || v.mission.Speed != nil, ", the mean output frequency"))
 	}
 	bars := thirdOctaveBars(hz, shares)
 	panels := []chart.Panel{{Y: chart.Axis{Label: "Damage (%)"}, Series: []chart.Series{bars}}, sum}

@@ -16,8 +16,11 @@ import (
 	"example.org/wearbode/validate"
 )
 
-// life formats the life under a damage per pass.
+// life formats the life under a damage per pass: in km if there is a vehicle.
 func life(r *validate.Result, damage float64) string {
+	if km := model.LifeKm(damage, r.Rainflow.Distance); km > 0 && damage > 0 {
+		return output.Number(km) + " km"
+	}
 	return output.Life(model.LifeYears(damage / r.Duration))
 }
 
@@ -29,6 +32,8 @@ func (v *Validation) headlines() page.Headlines {
 	switch {
 	case counted.Damage == 0:
 		lives.Note = "no thermal cycle does damage"
+	case r.Rainflow.Distance > 0:
+		lives.Note = fmt.Sprintf("%s passes of %s km, or %s without a break", output.Number(1/counted.Damage), output.Number(r.Rainflow.Distance/1e3), output.Life(r.Rainflow.LifeYears(r.Weakest())))
 	case v.Sampled != nil:
 		lives.Note = fmt.Sprintf("%s to %s with 95 %% confidence", life(r, v.Sampled.High), life(r, v.Sampled.Low))
 	}
@@ -106,15 +111,19 @@ func (v *Validation) methodBlocks() []page.Block {
 func (v *Validation) loadFacts() page.Facts {
 	var f facts
 	m := &v.mission
+	reference, referenceUnit := v.system.Reference()
 	if s := v.Sampled; s != nil {
-		unit := map[validate.Quantity]string{validate.Current: " A", validate.Loss: " W", validate.Temperature: " °C"}[v.load.Of]
-		f.add("Spectrum", "of the "+string(v.load.Of), "stationary and Gaussian", "mean "+list(v.load.Mean)+unit,
+		unit := map[validate.Quantity]string{validate.Current: " " + referenceUnit, validate.Loss: " W", validate.Temperature: " °C"}[v.load.Of]
+		f.add("Spectrum", "of the "+strings.Replace(string(v.load.Of), "current", reference, 1), "stationary and Gaussian", "mean "+list(v.load.Mean)+unit,
 			"deviation "+output.Number(math.Sqrt(v.load.Bands.Variance()))+strings.Replace(unit, "°C", "K", 1))
 		f.add("Random records", fmt.Sprintf("%d, each of %s samples at steps of %s", s.Records, output.Count(s.Samples), output.Duration(s.Step)))
 		return page.Facts(f)
 	}
 	f.add("Record", fmt.Sprintf("%s samples, each held for %s", output.Count(v.samples), output.Duration(m.Step)),
-		fmt.Sprintf("from %s to %s A", output.Number(slices.Min(v.reference.low)), output.Number(slices.Max(v.reference.high))))
+		fmt.Sprintf("from %s to %s %s", output.Number(slices.Min(v.reference.low)), output.Number(slices.Max(v.reference.high)), referenceUnit))
+	if v.system.Motor != nil {
+		f.add("Motor currents", when(m.ID != nil, "as logged"), when(m.ID == nil, "the least that give the torque, with field weakening"))
+	}
 	f.add("Repetition", when(m.Once, "a single run from ambient; cycles that do not close count as half cycles"),
 		when(!m.Once, "the mission repeats without a break, so the temperatures are periodic and every cycle closes"))
 	f.add("Columns that replace a constant below", when(m.Ambient != nil, "ambient"), when(m.VDC != nil, "DC voltage"),
@@ -150,7 +159,8 @@ func (v *Validation) methodFacts() page.Facts {
 	}
 	if v.samples > 0 {
 		l := d.Linear
-		f.add("Linear model", fmt.Sprintf("the loss has a slope of %s W/A at the mean of %s A and %.1f °C", output.Number(l.Slope), output.Number(l.Current), l.Tj))
+		_, unit := v.system.Reference()
+		f.add("Linear model", fmt.Sprintf("the loss has a slope of %s W/%s at the mean of %s %[2]s and %.1[4]f °C", output.Number(l.Slope), unit, output.Number(l.Current), l.Tj))
 	}
 	f.add("Not covered", "the scatter between devices, losses that grow with age, and all causes of failure other than power cycling")
 	return page.Facts(f)

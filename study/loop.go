@@ -118,7 +118,7 @@ func (s *Study) limit(system *model.System) (float64, error) {
 		if limit != 0 || given.path == "" {
 			continue
 		}
-		own, other := export.LimitName, export.TorqueLimitName
+		own, other := export.LimitNameFor("A"), export.LimitNameFor("Nm")
 		if system.Motor != nil {
 			own, other = other, own
 		}

@@ -24,6 +24,9 @@ type motorSection struct {
 	IQ           string    `toml:"i_q"`
 }
 
+// HasMotor reports whether the study's reference is the torque of a motor.
+func (s *Study) HasMotor() bool { return s.doc.Motor != nil }
+
 // need is a key that a section must have, with the remedy if it does not.
 type need struct{ key, remedy string }
 

@@ -26,6 +26,9 @@ type vehicleSection struct {
 // steepest is the largest slope, as rise over run. A larger number is in per cent or in degrees.
 const steepest = 0.7
 
+// HasVehicle reports whether the study's profiles are the road speed of a vehicle.
+func (s *Study) HasVehicle() bool { return s.doc.Vehicle != nil }
+
 // vehicle returns the study's vehicle, or nil.
 func (s *Study) vehicle() (*drive.Vehicle, error) {
 	keys := s.doc.Vehicle

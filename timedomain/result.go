@@ -22,6 +22,9 @@ type Result struct {
 	// changes much within a period of its output. Simulate steps through those periods.
 	UnsteadyShare float64
 	Warnings      []string
+
+	PeakCurrent float64 // A, the largest magnitude of the converter's current
+	Distance    float64 // m, that of the mission
 }
 
 // Device is the outcome for one switch or diode.

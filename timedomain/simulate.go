@@ -10,6 +10,7 @@ package timedomain
 import (
 	"context"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"example.org/wearbode/control"
@@ -49,7 +50,7 @@ type Trace struct {
 	Reference, Current []float64 // A; with a motor, the reference is a torque in Nm
 	Devices            []DeviceTrace
 
-	Torque []float64 // Nm that a motor gives; nil without one
+	Torque, Speed []float64 // Nm and rad/s of a motor; nil without one
 	// The converter's operating point, as in [model.Mission]. Only FSw applies to every topology.
 	FSw, FOut, ModulationIndex, Angle []float64
 }
@@ -207,7 +208,8 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 		trace.First, trace.Current = in.first, in.current
 		trace.FSw, trace.FOut, trace.ModulationIndex, trace.Angle = in.fSw, in.fOut, in.modulation, in.angle
 		if s.torque != nil {
-			trace.Torque = append(trace.Torque[:0], in.current...)
+			trace.Torque, trace.Speed = append(trace.Torque[:0], in.current...), append(trace.Speed[:0], in.fOut...)
+			floats.Scale(1/s.system.Motor.Frequency(1), trace.Speed)
 			if err := s.torque.ReadAt(trace.Torque, in.first); err != nil {
 				return err
 			}
@@ -221,7 +223,7 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Duration: s.duration, Devices: damage.statistics.finish()}
+	result := &Result{Duration: s.duration, PeakCurrent: s.inputs.peakCurrent, Distance: s.mission.Distance, Devices: damage.statistics.finish()}
 	if err := damage.finish(result.Devices); err != nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ type Quantity string
 
 // The places at which a spectrum can enter the chain.
 const (
-	Current     Quantity = estimate.Current     // the reference, A
+	Current     Quantity = estimate.Current     // the reference: A, or Nm with a motor
 	Loss        Quantity = estimate.Loss        // the switch's loss, W; the system's losses and stages are not used
 	Temperature Quantity = estimate.Temperature // the switch's Tj, °C; of the system only Law is used
 )

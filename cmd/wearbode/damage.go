@@ -55,8 +55,8 @@ func estimationFlags(flags *pflag.FlagSet, e *app.Estimation) func(*call, *app.I
 	welchFlags(flags, &e.Welch)
 	flags.StringVar(&e.SavePSD, "save-psd", "", "save the weakest device's spectrum of Tj to this .csv or .parquet `FILE`")
 	flags.StringVar(&e.Spectrum.Path, "psd", "", "take the load from this `FILE` of Hz and unit²/Hz, in place of a profile")
-	flags.StringVar((*string)(&e.Spectrum.Of), "of", "", "what the PSD is of: `current|loss|temperature`")
-	mean := flags.Float64("mean", 0, "the mean `X` that goes with the PSD, in A, W or °C")
+	flags.StringVar((*string)(&e.Spectrum.Of), "of", "", "what the PSD is of: `current|torque|loss|temperature`")
+	mean := flags.Float64("mean", 0, "the mean `X` that goes with the PSD, in A, Nm, W or °C")
 	return func(c *call, in *app.Inputs) error {
 		e.Spectrum.Mean = given(c, "mean", mean)
 		switch {
@@ -92,7 +92,7 @@ func writeDamage(text *strings.Builder, r *app.DamageResult) {
 }
 
 func damageRow(r *app.DamageResult) string {
-	return fmt.Sprintf("%16s %10s  %-6s  %-10s", output.Life(r.LifeYears), output.Number(r.Damage), r.Device, r.Trust)
+	return fmt.Sprintf("%16s %10s  %-6s  %-10s", lifeCell(r.Life), output.Number(r.Damage), r.Device, r.Trust)
 }
 
 // writeTrust adds the verdict. The reason of an unreliable one is among the warnings.

@@ -104,7 +104,7 @@ func writeDesign(text *strings.Builder, r *app.DesignResult, out []string) {
 	label = "Profile"
 	for _, o := range r.Profiles {
 		line(text, label, "%s: life from %s to %s, peak Tj from %.1f to %.1f °C, error %s", o.File,
-			output.Life(o.Before.LifeYears), output.Life(o.After.LifeYears), o.Before.TjMax, o.After.TjMax, output.Percent(o.Error))
+			lifeCell(app.Life{LifeYears: o.Before.LifeYears, Km: o.Before.LifeKm}), lifeCell(app.Life{LifeYears: o.After.LifeYears, Km: o.After.LifeKm}), o.Before.TjMax, o.After.TjMax, output.Percent(o.Error))
 		label = ""
 	}
 	line(text, "Next", "%s", nextStep(r, out))
@@ -115,7 +115,7 @@ func writeFrontier(text *strings.Builder, r *app.DesignResult) {
 	if len(r.Frontier) == 0 {
 		return
 	}
-	rows := [][]string{designtext.FrontierHeader()}
+	rows := [][]string{designtext.FrontierHeader(r.Found.Point)}
 	for _, p := range r.Found.Frontier {
 		rows = append(rows, designtext.FrontierRow(p))
 	}

@@ -36,7 +36,7 @@ func (s *studyPath) Set(path string) error {
 
 func inputFlags(flags *pflag.FlagSet, in *app.Inputs) {
 	studyFlags(flags, &in.Study)
-	flags.Float64Var(&in.Peak, "peak", 0, "scale the profile so that its largest magnitude is `A`")
+	flags.Float64Var(&in.Peak, "peak", 0, "scale the profile so that its largest magnitude is `A`; with a [motor], in Nm")
 	flags.BoolVar(&in.Once, "once", false, "run the profile a single time from ambient; by default it repeats")
 	profileFlags(flags, &in.Read)
 }
@@ -60,7 +60,7 @@ func profileFlags(flags *pflag.FlagSet, o *profile.Options) {
 	flags.StringVar(&o.Time, "time", "", "take the time from the column with this `NAME` or number")
 	flags.Float64Var(&o.Step, "step", 0, "`SECONDS` between rows that have no time; a file with times is resampled")
 	flags.IntVar(&o.Run, "run", 0, "read run `N`, from 1, of a stepped simulation")
-	flags.StringVar(&o.Unit, "unit", "", "the column's `UNIT`, such as mA or K, in place of what the file says")
+	flags.StringVar(&o.Unit, "unit", "", "the column's `UNIT`, such as mA, K or km/h, in place of what the file says")
 	clockFlags(flags, o)
 	flags.StringVar(&o.Gaps, "gaps", "", "what happened during gaps in time: `hold|zero|line|drop`")
 	flags.StringVar(&o.Backward, "backward", "", "get past time that runs backwards: `join|drop|sort`")

@@ -81,6 +81,10 @@ func writeLife(text *strings.Builder, r *app.LifeResult) {
 	line(text, "B10", "%s%s", age(r.B10), meaning)
 	line(text, "Scatter", "B1 %s, median %s%s", age(r.B1), age(r.Median), describeWeibull(r.Lives, age))
 	line(text, "Life", "%s by Miner's rule, and %s with ageing (the %s%s)", age(r.Years), age(r.AgedYears), r.Weakest, failedShare(r))
+	if r.LivesInKm != nil {
+		n := output.Number
+		line(text, "Distance", "B10 %s km, B1 %s km; %s km by Miner's rule, and %s km with ageing; at %s km a year", n(r.B10Km), n(r.B1Km), n(r.Km), n(r.AgedKm), n(r.KmPerYear))
+	}
 	for _, d := range r.Found.Devices {
 		if len(r.Found.Devices) > 1 || d.Count > 1 {
 			line(text, output.Capitalised(d.Name), "each of %d: aged life %s, B10 %s, B1 %s", d.Count, age(d.AgedYears), age(d.Distribution.B10), age(d.Distribution.B1))

@@ -74,11 +74,14 @@ func writeCountedDamage(text *strings.Builder, c app.Counted) {
 }
 
 func writeOtherDevice(text *strings.Builder, c app.Counted) {
-	line(text, output.Capitalised(c.Device), "life %s; peak Tj %.1f °C", output.Life(c.LifeYears), c.TjMax)
+	line(text, output.Capitalised(c.Device), "life %s%s; peak Tj %.1f °C", inKm("%s km, or ", c.Km), output.Life(c.LifeYears), c.TjMax)
 }
+
+// lifeCell returns a life for a fleet's table: in km if there is a vehicle.
+func lifeCell(l app.Life) string { return cmp.Or(inKm("%s km", l.Km), output.Life(l.LifeYears)) }
 
 const countedHeading = "            Life     Damage   Peak Tj  Device"
 
 func countedRow(c app.Counted) string {
-	return fmt.Sprintf("%16s %10s %6.1f °C  %-6s", output.Life(c.LifeYears), output.Number(c.Damage), c.TjMax, c.Device)
+	return fmt.Sprintf("%16s %10s %6.1f °C  %-6s", lifeCell(c.Life), output.Number(c.Damage), c.TjMax, c.Device)
 }

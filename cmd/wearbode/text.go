@@ -22,15 +22,23 @@ func describeLife(l app.Life) string {
 	if l.Damage == 0 {
 		return "unlimited: no thermal cycle does damage"
 	}
-	return fmt.Sprintf("%s without a break, or %s passes", output.Life(l.LifeYears), output.Number(l.Passes))
+	return fmt.Sprintf("%s%s without a break, or %s passes", inKm("%s km; ", l.Km), output.Life(l.LifeYears), output.Number(l.Passes))
+}
+
+// inKm formats a distance in km into the %s of format. It returns "" for zero, which means that there is no vehicle.
+func inKm(format string, km float64) string {
+	if km == 0 {
+		return ""
+	}
+	return fmt.Sprintf(format, output.Number(km))
 }
 
 func describeProfile(o *app.ProfileInfo) string {
-	return fmt.Sprintf("%s: %s samples of %q over %s", o.File, output.Count(o.Samples), o.Column, output.Duration(o.Duration))
+	return fmt.Sprintf("%s: %s samples of %q over %s%s", o.File, output.Count(o.Samples), o.Column, output.Duration(o.Duration), inKm(" and %s km", o.Distance))
 }
 
 func describeSpectrum(o *app.SpectrumInfo) string {
-	unit := map[validate.Quantity][2]string{validate.Current: {"A", "A"}, validate.Loss: {"W", "W"}, validate.Temperature: {"°C", "K"}}[o.Of]
+	unit := map[validate.Quantity][2]string{validate.Current: {"A", "A"}, app.OfTorque: {"Nm", "Nm"}, validate.Loss: {"W", "W"}, validate.Temperature: {"°C", "K"}}[o.Of]
 	return fmt.Sprintf("%s: a Gaussian %s about %s %s, with a deviation of %s %s",
 		o.PSD, o.Of, output.Number(o.Mean), unit[0], output.Number(math.Sqrt(o.Variance)), unit[1])
 }

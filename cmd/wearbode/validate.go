@@ -55,7 +55,7 @@ func writeValidate(text *strings.Builder, r *app.ValidateResult) {
 	} else {
 		writeCountedLife(text, r.Rainflow)
 	}
-	line(text, "Spectral", "%s by %s; its damage is %s (ratio %s)", output.Life(r.Spectral.LifeYears), r.Spectral.Method,
+	line(text, "Spectral", "%s by %s; its damage is %s (ratio %s)", lifeCell(r.Spectral.Life), r.Spectral.Method,
 		output.Ratio(*r.Spectral.Ratio), output.Number(*r.Spectral.Ratio))
 	writeTrust(text, r.Spectral)
 	var others []string

@@ -27,6 +27,7 @@ func weightCommand() command {
 		examples: []string{
 			"wearbode weight --study study.toml --order 6 --band 0.001,100 --out weight.mat --out weight.svg",
 			"wearbode weight drive.csv --study study.toml --tolerance 0.1 --input current --out weight.py",
+			"wearbode weight trip.csv --study motor.toml --input torque --out weight.mat",
 			"wearbode weight --study study.toml --system thermal --sample-time 1e-3 --discretise zoh --out g_tp.h",
 		},
 		define: func(flags *pflag.FlagSet) action {
@@ -37,17 +38,18 @@ func weightCommand() command {
 			flags.Lookup("band").DefValue = ""
 			flags.BoolVar(&r.Fit.Biproper, "biproper", false, "allow direct feedthrough, which H2 synthesis does not")
 			flags.BoolVar(&r.Fit.UpperBound, "upper-bound", false, "keep the fit at or above |W| throughout the band")
-			flags.StringVar(&r.Input, "input", "loss", "what the weight applies to: `loss|current`; current folds in the slope of the loss")
+			flags.StringVar(&r.Input, "input", "loss", "what the weight applies to: `loss|current|torque`; the last two fold in the slope of the loss")
 			flags.StringVar(&r.System, "system", "weight", "what to export: `weight|thermal|loss`, for W, G_TP or G_PI")
 			exportFlags(flags, &r.Export, "the system")
 			device := flags.String("device", "", "take the `switch|diode`; by default the one with the most damage")
 			current := flags.Float64("current", 0, "without a profile: the mean current in `A`")
+			torque := flags.Float64("torque", 0, "without a profile: the mean torque of the study's [motor], in `NM`")
 			tj := flags.Float64("tj", 0, "without a profile: the mean Tj, in `DEGREES` Celsius; by default the steady one at --current")
 			swing := flags.Float64("swing", 0, "without a profile: the swing in `K` at which to take the law's exponent")
-			slope := flags.Float64("slope", 0, "use so many `W/A` in place of the slope of the loss at the mean current")
+			slope := flags.Float64("slope", 0, "use so many `W/A` in place of the slope of the loss at the mean current; for a torque, W/Nm")
 			inputFlags(flags, &r.Inputs)
 			return func(c *call) error {
-				r.Point = app.OperatingPoint{Device: *device, Current: given(c, "current", current), Tj: given(c, "tj", tj),
+				r.Point = app.OperatingPoint{Device: *device, Current: given(c, "current", current), Torque: given(c, "torque", torque), Tj: given(c, "tj", tj),
 					Swing: given(c, "swing", swing), Slope: given(c, "slope", slope)}
 				err := cmp.Or(c.takeProfiles(&r.Inputs), checkWeightFlags(c, &r), c.checkExportFlags())
 				if flags.Changed("order") {
@@ -69,7 +71,7 @@ func checkWeightFlags(c *call, r *app.WeightRequest) (err error) {
 	case !(r.Fit.Tolerance > 0) || math.IsInf(r.Fit.Tolerance, 0):
 		return usage.Errorf("--tolerance is %g; give the worst error in dB, above zero", r.Fit.Tolerance)
 	case len(r.Profiles) > 0:
-		err = c.refuse("with a profile, which sets the operating point", "current", "tj", "swing")
+		err = c.refuse("with a profile, which sets the operating point", "current", "torque", "tj", "swing")
 	case !r.UsesMission():
 		err = c.refuse("without a profile", "peak", "once")
 	}

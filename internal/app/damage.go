@@ -81,7 +81,7 @@ func (r *DamageRequest) Run(j *Job) (*DamageResult, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", r.Spectrum.Path, err)
 	}
-	result := newDamageResult(found, j.messages(c.Notes, c.Warnings, found.Warnings))
+	result := newDamageResult(found, 0, j.messages(c.Notes, c.Warnings, found.Warnings))
 	result.SpectrumInfo = c.info
 	return result, r.save(j, found)
 }
@@ -98,15 +98,15 @@ func (r *DamageRequest) prepare(j *Job) (*profileRun, error) {
 		if err != nil {
 			return nil, err
 		}
-		result := newDamageResult(found, j.messages(c.Notes, c.Warnings, found.Warnings))
+		result := newDamageResult(found, c.Mission.Distance, j.messages(c.Notes, c.Warnings, found.Warnings))
 		result.ProfileInfo = caseInfo(c)
 		return result, r.save(j, found)
 	}
-	return &profileRun{inputs: &r.Inputs, study: s, columns: damageColumns(), each: each}, nil
+	return &profileRun{inputs: &r.Inputs, study: s, columns: withKm(damageColumns(), s), each: each}, nil
 }
 
-func newDamageResult(found *validate.Result, messages Messages) *DamageResult {
-	weakest, devices := found.Devices[found.Weakest()], estimatedDevices(found)
+func newDamageResult(found *validate.Result, distance float64, messages Messages) *DamageResult {
+	weakest, devices := found.Devices[found.Weakest()], estimatedDevices(found, distance)
 	return &DamageResult{Estimated: devices[weakest.Name], Methods: byMethod(found, found.Weakest()), Devices: devices,
 		Violations: found.Violations, Messages: messages, TjMax: weakest.TjMax}
 }
@@ -116,7 +116,7 @@ func damageColumns() []string {
 }
 
 func (r *DamageResult) cells() []any {
-	return []any{r.Device, string(r.Method), r.Damage, r.PerSecond, r.LifeYears, string(r.Trust)}
+	return []any{r.Device, string(r.Method), r.Damage, r.PerSecond, r.LifeYears, string(r.Trust), r.Km}
 }
 
 // Estimated is a device's result on the spectral path.
@@ -134,10 +134,11 @@ type Estimated struct {
 	TjDeviation  float64        `json:"tj_deviation_k"`
 }
 
-func estimatedDevices(r *validate.Result) map[string]Estimated {
+// estimatedDevices is for a pass with a distance in m.
+func estimatedDevices(r *validate.Result, distance float64) map[string]Estimated {
 	devices := map[string]Estimated{}
 	for index, d := range r.Devices {
-		devices[d.Name] = Estimated{d.Name, d.Method, newLife(d.Damage, r.Duration), d.RippleDamage, ratio(r, index, d.Method),
+		devices[d.Name] = Estimated{d.Name, d.Method, newLife(d.Damage, r.Duration, distance), d.RippleDamage, ratio(r, index, d.Method),
 			d.Verdict.Trust, d.Verdict.Reason, d.Alpha, d.Swing, d.Linear.Tj, math.Sqrt(d.Tj.Variance())}
 	}
 	return devices

@@ -16,7 +16,6 @@ import (
 	"example.org/wearbode/profile"
 	"example.org/wearbode/report"
 	"example.org/wearbode/transfer"
-	"example.org/wearbode/validate"
 )
 
 // DesignRequest asks for one loop for all its profiles.
@@ -100,7 +99,7 @@ func (r *DesignRequest) readProfiles(j *Job, set *missionSet, options *design.Op
 // readSpectrum makes a mission of a PSD alone, and returns the study's name.
 func (r *DesignRequest) readSpectrum(j *Job, set *missionSet, options *design.Options) (string, error) {
 	spectrum := r.Spectrum
-	spectrum.Of = validate.Current
+	spectrum.OfReference = true
 	c, err := spectrum.open(j, &r.Inputs)
 	if err != nil {
 		return "", err
@@ -144,6 +143,7 @@ type DesignPoint struct {
 	LifeGain          float64   `json:"life_gain"`
 	PredictedLifeGain float64   `json:"predicted_life_gain"`
 	Limit             float64   `json:"limit_a,omitempty"`
+	TorqueLimit       float64   `json:"limit_nm,omitempty"` // in place of Limit, with a motor
 	Baselines         Baselines `json:"baselines"`
 	Settings          Baselines `json:"baseline_settings"`
 }
@@ -177,6 +177,7 @@ type DesignProfile struct {
 	Error       float64      `json:"error"`
 	LifeGain    float64      `json:"life_gain"`
 	PeakCurrent float64      `json:"peak_current_a"`
+	PeakTorque  float64      `json:"peak_torque_nm,omitempty"`
 	Before      DesignDamage `json:"before"`
 	After       DesignDamage `json:"after"`
 }
@@ -188,11 +189,16 @@ type DesignDamage struct {
 	LifeYears    float64 `json:"life_years"`
 	TjMin        float64 `json:"tj_min_c"`
 	TjMax        float64 `json:"tj_max_c"`
+	LifeKm       float64 `json:"life_km,omitempty"` // only with a vehicle
 }
 
 func designPointOf(p design.Point) DesignPoint {
 	b := p.Baselines
-	return DesignPoint{p.Error, p.LifeGain, p.PredictedLifeGain, p.System.Limit,
+	limit, torqueLimit := p.System.Limit, 0.0
+	if p.System.Motor != nil {
+		limit, torqueLimit = 0, limit
+	}
+	return DesignPoint{p.Error, p.LifeGain, p.PredictedLifeGain, limit, torqueLimit,
 		Baselines{b.SlowerPI.LifeGain, b.Derating.LifeGain, b.CurrentLimit.LifeGain},
 		Baselines{b.SlowerPI.Setting, b.Derating.Setting, b.CurrentLimit.Setting}}
 }
@@ -215,7 +221,7 @@ func newDesignResult(found *design.Result, names []string, messages Messages) *D
 		r.Synthesis = &Synthesis{s.Norm, s.Tradeoff, s.LossGain}
 	}
 	for i, o := range found.Missions {
-		r.Profiles = append(r.Profiles, DesignProfile{names[i], o.Error, o.LifeGain(), o.PeakCurrent, DesignDamage(o.Before), DesignDamage(o.After)})
+		r.Profiles = append(r.Profiles, DesignProfile{names[i], o.Error, o.LifeGain(), o.PeakCurrent, o.PeakTorque, DesignDamage(o.Before), DesignDamage(o.After)})
 	}
 	for _, p := range found.Frontier {
 		r.Frontier = append(r.Frontier, designPointOf(p))

@@ -36,16 +36,17 @@ func designedPart(r *design.Result) (export.Kind, transfer.System) {
 }
 
 func (r *DesignRequest) writeExports(j *Job, found *design.Result, set *missionSet) error {
-	m := export.Model{Kind: export.ClosedLoop, Title: "A current loop designed for life", System: found.Closed, Unit: "A/A", Warnings: j.messages(nil, set.Warnings, found.Warnings).Warnings,
-		Inputs: []string{"reference"}, Outputs: []string{"current"},
+	name, unit := found.System.Reference()
+	m := export.Model{Kind: export.ClosedLoop, Title: "A current loop designed for life", System: found.Closed, Unit: unit + "/" + unit, Warnings: j.messages(nil, set.Warnings, found.Warnings).Warnings,
+		Inputs: []string{"reference"}, Outputs: []string{name},
 		Notes: []string{fmt.Sprintf("Designed on %s: a life gain of %.3g at a tracking error of %.3g.", strings.Join(set.names, ", "), found.LifeGain, found.Error)},
 		Constants: []export.Constant{
-			{Name: "tracking_error", Value: found.Error, Meaning: "RMS of current minus reference, over the reference's standard deviation"},
+			{Name: "tracking_error", Value: found.Error, Meaning: "RMS of " + name + " minus reference, over the reference's standard deviation"},
 		},
 	}
 	if found.System.Limit > 0 {
-		m.Notes = append(m.Notes, fmt.Sprintf("Clip the reference to plus or minus %.6g A first: the limit is part of the design, but not of this system.", found.System.Limit))
-		m.Constants = append(m.Constants, export.Constant{Name: export.LimitName, Value: found.System.Limit, Meaning: "the limit on the reference, ahead of the filter and the loop; A"})
+		m.Notes = append(m.Notes, fmt.Sprintf("Clip the reference to plus or minus %.6g %s first: the limit is part of the design, but not of this system.", found.System.Limit, unit))
+		m.Constants = append(m.Constants, export.Constant{Name: export.LimitNameFor(unit), Value: found.System.Limit, Meaning: "the limit on the reference, ahead of the filter and the loop; " + unit})
 	}
 	if err := r.Export.to(r.OutClosedLoop).write(j, &m); err != nil {
 		return err
@@ -82,6 +83,7 @@ func (r *DesignRequest) samplingWarnings(found *design.Result, set *missionSet) 
 
 func plantModel(r *design.Result) *export.Model {
 	s := r.Synthesis
+	name, unit := r.System.Reference()
 	control, measurement := "filtered_reference", "reference"
 	if r.Options.Structure == design.Feedback {
 		control, measurement = "voltage", "reference_minus_current"
@@ -97,8 +99,8 @@ func plantModel(r *design.Result) *export.Model {
 		Constants: []export.Constant{
 			{Name: "tradeoff", Value: s.Tradeoff, Meaning: "the factor on the first output; raise it to trade more error for life"},
 			{Name: "reached_norm", Value: s.Norm, Meaning: "the " + string(r.Options.Method) + " norm that wearbode's synthesis reached"},
-			{Name: "loss_gain", Value: s.LossGain, Meaning: "the loss's standard deviation over the current's; W/A"},
-			{Name: "weighted_rms", Value: s.WeightedRMS, Meaning: "the weighted temperature under perfect tracking, per A RMS of the reference; K Hz^(1/alpha)/A"},
+			{Name: "loss_gain", Value: s.LossGain, Meaning: "the loss's standard deviation over the " + name + "'s; W/" + unit},
+			{Name: "weighted_rms", Value: s.WeightedRMS, Meaning: "the weighted temperature under perfect tracking, per " + unit + " RMS of the reference; K Hz^(1/alpha)/" + unit},
 		},
 	}
 }

@@ -18,7 +18,7 @@ import (
 // Row is one profile's result in a fleet.
 type Row interface {
 	Result
-	cells() []any // under the request's columns
+	cells() []any // under the request's columns, and then the life in km
 }
 
 // ProfileRequest is a request that can run on each profile of a fleet.
@@ -124,7 +124,7 @@ func (r FleetRequest) Run(j *Job) (*FleetResult, error) {
 		var cells []any
 		switch result := result.(type) {
 		case Row:
-			cells = append(result.cells(), strings.Join(result.AllMessages().Warnings, " | "), nil)
+			cells = append(result.cells()[:len(run.columns)], strings.Join(result.AllMessages().Warnings, " | "), nil)
 		case *Failure:
 			cells = append(make([]any, len(run.columns)+1), result.Error)
 			fleet.Failed++

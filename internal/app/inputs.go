@@ -46,7 +46,7 @@ type Inputs struct {
 	Study    Study
 	Profiles []string        // paths
 	Read     profile.Options // what to read of them
-	Peak     float64         // A, to which each is scaled; 0 leaves it as it is
+	Peak     float64         // A, or Nm with a motor, to which each is scaled; 0 leaves it as it is
 	Once     bool            // see model.Mission
 }
 
@@ -145,13 +145,14 @@ type ProfileInfo struct {
 	Samples  int     `json:"samples"`
 	Step     float64 `json:"step_s"`
 	Duration float64 `json:"duration_s"`
+	Distance float64 `json:"distance_km,omitempty"` // only with a vehicle
 }
 
 func caseInfo(c *study.Case) *ProfileInfo {
-	return &ProfileInfo{c.Name, c.Column, c.Mission.Current.Len(), c.Mission.Step, c.Mission.Duration()}
+	return &ProfileInfo{c.Name, c.Column, c.Mission.Current.Len(), c.Mission.Step, c.Mission.Duration(), c.Mission.Distance / 1e3}
 }
 
 func recordInfo(path string, record *profile.Profile) *ProfileInfo {
 	n := record.Values.Len()
-	return &ProfileInfo{path, record.Values.Name, n, record.Step, float64(n) * record.Step}
+	return &ProfileInfo{path, record.Values.Name, n, record.Step, float64(n) * record.Step, 0}
 }

@@ -11,7 +11,7 @@ import (
 // by its columns or by the start of its title. If a title changes, keep the released one beside the new one.
 var (
 	LifeTable       = kind("a table of lives", recognise.TextTable(lifeColumns(countedColumns()), lifeColumns(damageColumns()), lifeColumns(validateColumns())))
-	TjRecord        = kind("a saved Tj record", recognise.Table(recognise.Columns{Always: traceColumns(1, false), All: traceColumns(2, true)}))
+	TjRecord        = kind("a saved Tj record", recognise.Table(traceLayout{}.kind(), traceLayout{motor: true}.kind()))
 	CycleTable      = kind("a table of cycles", recognise.Table(recognise.Columns{Always: cycleColumns(), All: deviceCycleColumns()}))
 	TjSpectrum      = kind("a spectrum of Tj", recognise.Spectrum("f_hz", "psd_k2_per_hz"))
 	ProfileSpectrum = kind("a spectrum of a profile", recognise.Spectrum("f_hz", "psd"))
@@ -39,5 +39,5 @@ func kind(name string, matches func(*io.SectionReader) bool) output.Kind {
 }
 
 func lifeColumns(own []string) recognise.Columns {
-	return recognise.Columns{Always: fleetColumns([]string{"device", "damage", "damage_per_s", "life_years"}), All: fleetColumns(own)}
+	return recognise.Columns{Always: fleetColumns([]string{"device", "damage", "damage_per_s", "life_years"}), All: fleetColumns(append(own, kmColumn))}
 }

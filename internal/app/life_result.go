@@ -13,6 +13,7 @@ import (
 // LifeResult is the converter's life, with its devices' beside it.
 type LifeResult struct {
 	Lives
+	KmPerYear     float64               `json:"km_per_year,omitempty"` // only with a vehicle
 	Weakest       string                `json:"weakest"`
 	Devices       map[string]LifeDevice `json:"devices"`
 	Missions      []LifeMission         `json:"missions"`
@@ -41,11 +42,26 @@ type Lives struct {
 	Median       float64 `json:"median_years"`
 	WeibullShape float64 `json:"weibull_shape"`
 	WeibullScale float64 `json:"weibull_scale_years"`
+	*LivesInKm
 }
 
-func newLives(l prognosis.Life) Lives {
+// LivesInKm holds the lives of a vehicle.
+type LivesInKm struct {
+	Km       float64 `json:"life_km"`
+	AgedKm   float64 `json:"aged_life_km"`
+	B1Km     float64 `json:"b1_km"`
+	B10Km    float64 `json:"b10_km"`
+	MedianKm float64 `json:"median_km"`
+}
+
+// newLives takes the km that a vehicle travels in a year, or 0.
+func newLives(l prognosis.Life, km float64) Lives {
 	d := l.Distribution
-	return Lives{l.Years, l.AgedYears, d.B1, d.B10, d.Median, d.Weibull.Shape, d.Weibull.Scale}
+	lives := Lives{l.Years, l.AgedYears, d.B1, d.B10, d.Median, d.Weibull.Shape, d.Weibull.Scale, nil}
+	if km > 0 {
+		lives.LivesInKm = &LivesInKm{km * l.Years, km * l.AgedYears, km * d.B1, km * d.B10, km * d.Median}
+	}
+	return lives
 }
 
 // LifeDevice is the life of one kind of device.
@@ -101,7 +117,7 @@ type BenchTest struct {
 func newLifeResult(set *missionSet, o prognosis.Options, found *prognosis.Result, messages Messages) *LifeResult {
 	weakest, law := found.Devices[found.Weakest], &set.system.Law
 	r := &LifeResult{
-		Lives: newLives(found.Life), Weakest: weakest.Name, Devices: map[string]LifeDevice{},
+		Lives: newLives(found.Life, found.KmPerYear), KmPerYear: found.KmPerYear, Weakest: weakest.Name, Devices: map[string]LifeDevice{},
 		Law: law.Name(), Probability: cmp.Or(law.FailureProbability(), math.NaN()),
 		HoursPerYear: cmp.Or(o.HoursPerYear, model.SecondsPerYear/3600), CalendarYears: o.CalendarYears,
 		StartsPerYear: o.StartsPerYear, StartShare: weakest.StartShare,
@@ -116,7 +132,7 @@ func newLifeResult(set *missionSet, o prognosis.Options, found *prognosis.Result
 			"if one run holds several missions, the life can be much shorter, so join them in one profile")
 	}
 	for _, d := range found.Devices {
-		one := LifeDevice{Count: d.Count, Lives: newLives(d.Life), DamagePerYear: d.DamagePerYear, StartShare: d.StartShare, Equivalent: EquivalentTest(d.Equivalent)}
+		one := LifeDevice{Count: d.Count, Lives: newLives(d.Life, found.KmPerYear), DamagePerYear: d.DamagePerYear, StartShare: d.StartShare, Equivalent: EquivalentTest(d.Equivalent)}
 		for _, state := range d.Die {
 			die := DieAttach{K: state.K, ResistanceRise: state.ResistanceRise, HotSpot: state.HotSpot, CriticalVoltage: math.NaN()}
 			if state.Limit != nil {

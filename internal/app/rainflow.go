@@ -94,7 +94,7 @@ func (r *RainflowRequest) Run(j *Job) (*RainflowResult, error) {
 	if text := law.Extrapolation(); text != "" {
 		sum.Warnings = append(sum.Warnings, warning.Assumed(text))
 	}
-	result.Life, result.UntestedShare, result.Count = newLife(sum.Damage, result.Duration), sum.UntestedShare, sum.Cycles
+	result.Life, result.UntestedShare, result.Count = newLife(sum.Damage, result.Duration, 0), sum.UntestedShare, sum.Cycles
 	result.Messages = j.messages(record.Notes, record.Warnings, sum.Warnings)
 	return result, nil
 }

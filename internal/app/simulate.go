@@ -53,10 +53,12 @@ func (r *SimulateRequest) prepare(j *Job) (*profileRun, error) {
 		return &SimulateResult{caseInfo(c), found.Devices[found.Weakest()].Name, countedDevices(found), found.Violations,
 			j.messages(c.Notes, c.Warnings, found.Warnings)}, nil
 	}
-	return &profileRun{inputs: &r.Inputs, study: s, columns: countedColumns(), each: each}, nil
+	return &profileRun{inputs: &r.Inputs, study: s, columns: withKm(countedColumns(), s), each: each}, nil
 }
 
-func (r *SimulateResult) cells() []any { return r.Devices[r.Weakest].cells() }
+func (r *SimulateResult) cells() []any {
+	return append(r.Devices[r.Weakest].cells(), r.Devices[r.Weakest].Km)
+}
 
 func (s *Simulation) check(in *Inputs) error {
 	return in.checkOnlyForOne(map[string]string{"SaveTj": s.SaveTj, "SaveCycles": s.SaveCycles})
@@ -96,11 +98,23 @@ type Life struct {
 	PerSecond float64 `json:"damage_per_s"`
 	LifeYears float64 `json:"life_years"`
 	Passes    float64 `json:"life_passes"`
+	Km        float64 `json:"life_km,omitempty"` // only with a vehicle
 }
 
-func newLife(damage, duration float64) Life {
-	return Life{damage, damage / duration, model.LifeYears(damage / duration), 1 / damage}
+// newLife is for the damage of a pass with a duration in s, in which a vehicle travels a distance in m.
+func newLife(damage, duration, distance float64) Life {
+	return Life{damage, damage / duration, model.LifeYears(damage / duration), 1 / damage, model.LifeKm(damage, distance)}
 }
+
+// withKm adds the life in km to the columns of a fleet, if the study has a vehicle.
+func withKm(columns []string, s *study.Study) []string {
+	if !s.HasVehicle() {
+		return columns
+	}
+	return append(columns, kmColumn)
+}
+
+const kmColumn = "life_km"
 
 // Counted is a device's result on the time-domain path.
 type Counted struct {
@@ -120,7 +134,7 @@ type Counted struct {
 func countedDevices(r *timedomain.Result) map[string]Counted {
 	devices := map[string]Counted{}
 	for _, d := range r.Devices {
-		devices[d.Name] = Counted{d.Name, newLife(d.Damage, r.Duration), max(d.Damage-d.RippleDamage, 0), d.RippleDamage,
+		devices[d.Name] = Counted{d.Name, newLife(d.Damage, r.Duration, r.Distance), max(d.Damage-d.RippleDamage, 0), d.RippleDamage,
 			d.TjMin, d.TjMax, d.TjMean, d.MeanLoss, d.Cycles, d.UntestedShare}
 	}
 	return devices

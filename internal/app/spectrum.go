@@ -12,11 +12,16 @@ import (
 	"example.org/wearbode/validate"
 )
 
+// OfTorque is the reference of a study with a motor. The library takes it as validate.Current.
+const OfTorque validate.Quantity = "torque"
+
 // Spectrum is the part of a request that gives a load as a PSD.
 type Spectrum struct {
-	Path string // of a table in Hz and unit²/Hz
-	Of   validate.Quantity
-	Mean *float64 // A, W or °C; nil if it is not given
+	Path string            // of a table in Hz and unit²/Hz
+	Of   validate.Quantity // also OfTorque
+	// OfReference takes the PSD as that of the study's reference, whether it is a current or a torque.
+	OfReference bool
+	Mean        *float64 // A, Nm, W or °C; nil if it is not given
 }
 
 // SpectrumInfo says which PSD a result is of.
@@ -36,19 +41,28 @@ type spectrumCase struct {
 }
 
 func (r Spectrum) open(j *Job, in *Inputs) (*spectrumCase, error) {
+	s, errStudy := in.Study.load(j, r.Path)
+	if r.OfReference {
+		r.Of = validate.Current
+		if errStudy == nil && s.HasMotor() {
+			r.Of = OfTorque
+		}
+	}
 	options, known := in.Read, false
 	options.Want, known = map[validate.Quantity]profile.Quantity{
-		validate.Current: profile.Current, validate.Loss: profile.Power, validate.Temperature: profile.Temperature}[r.Of]
+		validate.Current: profile.Current, OfTorque: profile.Torque, validate.Loss: profile.Power, validate.Temperature: profile.Temperature}[r.Of]
 	c := &spectrumCase{load: validate.Spectrum{Of: r.Of, Mean: *cmp.Or(r.Mean, new(0.0))}}
 	switch {
 	case !known:
-		return nil, usage.Errorf(`Options.PSD needs Options.Of = "current", Options.Of = "loss" or Options.Of = "temperature"`)
+		return nil, usage.Errorf(`Options.PSD needs Options.Of = "current", Options.Of = "torque", Options.Of = "loss" or Options.Of = "temperature"`)
 	case !num.Finite(c.load.Mean):
 		return nil, usage.Errorf("Options.Mean is %g; give a number", c.load.Mean)
-	}
-	s, err := in.Study.load(j, r.Path)
-	if err != nil {
-		return nil, err
+	case errStudy != nil:
+		return nil, errStudy
+	case r.Of == validate.Current && s.HasMotor():
+		return nil, option.Errorf(`the reference of a study with a [motor] is its torque; give a PSD in Nm²/Hz, with Options.Of = "torque"`)
+	case r.Of == OfTorque && !s.HasMotor():
+		return nil, option.Errorf(`a PSD of the torque needs a [motor] in the study; add one, or give a PSD with Options.Of = "current"`)
 	}
 	psd, err := table.ReadPSD(j.Context, r.Path, options)
 	if err != nil {
@@ -57,7 +71,8 @@ func (r Spectrum) open(j *Job, in *Inputs) (*spectrumCase, error) {
 	c.load.Bands = psd.Bands
 	c.info = &SpectrumInfo{r.Path, r.Of, c.load.Mean, psd.Bands.Variance()}
 	switch r.Of {
-	case validate.Current:
+	case validate.Current, OfTorque:
+		c.load.Of = validate.Current
 		c.system, c.Warnings, err = s.System()
 	case validate.Loss:
 		c.system, c.Warnings, err = s.Thermal()
@@ -70,8 +85,9 @@ func (r Spectrum) open(j *Job, in *Inputs) (*spectrumCase, error) {
 	}
 	switch {
 	case err != nil || r.Mean != nil:
-	case r.Of == validate.Current:
-		c.Warnings = append(c.Warnings, "the mean current is taken as 0 A; give Options.Mean to confirm or change that")
+	case c.load.Of == validate.Current:
+		name, unit := c.system.Reference()
+		c.Warnings = append(c.Warnings, "the mean "+name+" is taken as 0 "+unit+"; give Options.Mean to confirm or change that")
 	case c.system.Law.DependsOnMean():
 		err = option.Errorf("the law %s depends on the mean temperature, which a PSD does not hold; give the mean %s with Options.Mean", c.system.Law.Name(), r.Of)
 	}

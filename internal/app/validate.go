@@ -81,7 +81,7 @@ func (r *ValidateRequest) prepare(j *Job) (*profileRun, error) {
 	if err := cmp.Or(r.check(), err, r.reserve(j)); err != nil {
 		return nil, err
 	}
-	return &profileRun{inputs: &r.Inputs, study: s, columns: validateColumns(),
+	return &profileRun{inputs: &r.Inputs, study: s, columns: withKm(validateColumns(), s),
 		each:   func(c *study.Case, bar *progress.Bar) (Row, error) { return r.runProfile(j, s, c, bar) },
 		finish: func(fleet *FleetResult) error { return r.writeFleet(j, s, fleet) }}, nil
 }
@@ -192,7 +192,7 @@ func (r *ValidateRequest) countRecords(j *Job, c *spectrumCase) (*validate.Sampl
 func newValidateResult(found *validate.Result, messages Messages) *ValidateResult {
 	r := &ValidateResult{Methods: byMethod(found, found.Weakest()), Devices: map[string]BothPaths{}, Violations: found.Violations, Messages: messages}
 	counted := countedDevices(found.Rainflow)
-	for name, estimated := range estimatedDevices(found) {
+	for name, estimated := range estimatedDevices(found, found.Rainflow.Distance) {
 		r.Devices[name] = BothPaths{counted[name], estimated}
 	}
 	weakest := r.Devices[found.Devices[found.Weakest()].Name]
@@ -205,5 +205,5 @@ func validateColumns() []string {
 }
 
 func (r *ValidateResult) cells() []any {
-	return append(r.Rainflow.cells(), string(r.Spectral.Method), r.Spectral.Damage, *r.Spectral.Ratio, string(r.Spectral.Trust))
+	return append(r.Rainflow.cells(), string(r.Spectral.Method), r.Spectral.Damage, *r.Spectral.Ratio, string(r.Spectral.Trust), r.Rainflow.Km)
 }

@@ -18,7 +18,7 @@ type WeightRequest struct {
 	Inputs
 	Point  OperatingPoint
 	System string // "weight", "thermal" for G_TP, or "loss" for G_PI
-	Input  string // what W applies to: "loss" or "current"
+	Input  string // what W applies to: "loss", "current" or "torque"
 	Fit    transfer.FitOptions
 	Band   []float64 // the low and the high end in Hz; nil lets the thermal time constants set them
 	Export Export
@@ -84,8 +84,8 @@ func (r *WeightRequest) check() error {
 	switch p := r.Point; {
 	case !slices.Contains([]string{"weight", "thermal", "loss"}, r.System):
 		return usage.Errorf("Options.System is %q; give weight, thermal for G_TP, or loss for G_PI", r.System)
-	case r.Input != "loss" && r.Input != "current":
-		return usage.Errorf("Options.Input is %q; give loss or current", r.Input)
+	case r.Input != "loss" && r.Input != "current" && r.Input != "torque":
+		return usage.Errorf("Options.Input is %q; give loss, current or torque", r.Input)
 	case r.Band != nil && len(r.Band) != 2:
 		return usage.Errorf(`Options.Band needs two frequencies in Hz, as in Options.Band = "0.001,100"`)
 	case p.Swing != nil && !(*p.Swing > 0):
@@ -93,7 +93,7 @@ func (r *WeightRequest) check() error {
 	case p.Slope != nil && !(math.Abs(*p.Slope) > 1e-9 && math.Abs(*p.Slope) < 1e9):
 		return usage.Errorf("Options.Slope is %g; give the W of loss that one more A causes", *p.Slope)
 	case p.Slope != nil && !r.usesSlope():
-		return usage.Errorf(`Options.Slope applies only with Options.Input = "current" or Options.System = "loss"`)
+		return usage.Errorf(`Options.Slope applies only with Options.Input = "current", Options.Input = "torque" or Options.System = "loss"`)
 	case p.Device != "" && p.Device != "switch" && p.Device != "diode":
 		return usage.Errorf("Options.Device is %q; give switch or diode", p.Device)
 	}
@@ -104,7 +104,7 @@ func (r *WeightRequest) check() error {
 	return usage.Wrap(err)
 }
 
-func (r *WeightRequest) usesSlope() bool { return r.System == "loss" || r.Input == "current" }
+func (r *WeightRequest) usesSlope() bool { return r.System == "loss" || r.Input != "loss" }
 
 // MarshalJSON gives the keys of a .json export, with the device and the order beside them.
 func (r *WeightResult) MarshalJSON() ([]byte, error) {

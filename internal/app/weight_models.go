@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/drive"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/spectral"
 	"example.org/wearbode/transfer"
@@ -17,7 +18,8 @@ import (
 func (r *WeightRequest) fitWeight(j *Job, at *linearModel, result *WeightResult) error {
 	thermal, unit := at.G_TP, "W"
 	if at.usesSlope {
-		thermal, unit = thermal.Scale(math.Abs(at.Slope)), "A"
+		thermal = thermal.Scale(math.Abs(at.Slope))
+		_, unit = at.system.Reference()
 	}
 	w, err := transfer.NewWeight(thermal, at.Law)
 	if err != nil {
@@ -86,8 +88,9 @@ func (at *linearModel) thermalModel() export.Model {
 }
 
 func (at *linearModel) lossModel() export.Model {
-	return export.Model{Kind: export.Loss, Title: "G_PI of the " + device.Role(at.Device), Unit: "W/A", System: at.T, Scale: at.Slope,
-		Notes: []string{"From a small change of the current reference in A to that of one device's loss in W. " +
+	name, unit := at.system.Reference()
+	return export.Model{Kind: export.Loss, Title: "G_PI of the " + device.Role(at.Device), Unit: "W/" + unit, System: at.T, Scale: at.Slope,
+		Notes: []string{"From a small change of the " + name + " reference in " + unit + " to that of one device's loss in W. " +
 			"The system A, B, C, D is the closed current loop, and scale is the slope of the loss."}}
 }
 
@@ -101,10 +104,14 @@ func (at *linearModel) describe() (string, []export.Constant) {
 		}
 	}
 	law := at.system.LawOf(at.Device)
-	add(at.hasCurrent, "mean current %s A", "current_a", at.Current, "the mean current at the operating point")
+	name, unit := at.system.Reference()
+	add(at.hasCurrent, "mean "+name+" %s "+unit, name+"_"+strings.ToLower(unit), at.Current, "the mean "+name+" at the operating point")
+	if motor := at.system.Motor; motor != nil {
+		add(at.hasCurrent, "speed %s rpm", "speed_rpm", motor.Speed/drive.RPM, "the speed there; of a profile, its mean magnitude")
+	}
 	add(at.hasCurrent || at.usesLaw && law.DependsOnMean(), "mean Tj %s °C", "tj_mean_c", at.Tj, "the mean junction temperature there")
 	add(at.usesLaw && !law.Pure(), "the law's tangent at a swing of %s K", "swing_k", at.Swing, "the swing at which the power law is the tangent of "+law.Name())
-	add(at.usesSlope, "slope of the loss %s W/A", "slope_w_per_a", at.Slope, "the slope of the loss, which scale includes")
+	add(at.usesSlope, "slope of the loss %s W/"+unit, "slope_w_per_"+strings.ToLower(unit), at.Slope, "the slope of the loss, which scale includes")
 	text := strings.Join(words, ", ")
 	if at.source != "" {
 		text += ", from " + at.source

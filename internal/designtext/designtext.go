@@ -25,7 +25,7 @@ func Times(gain float64) string {
 
 // Alternative is a simple alternative to a design, in words.
 type Alternative struct {
-	Name     string // "a slower PI", "scaling down" or "a current limit"
+	Name     string // "a slower PI", "scaling down", or "a current limit" or "a torque limit"
 	Setting  string // what to set, with its unit
 	LifeGain float64
 }
@@ -37,8 +37,9 @@ func Alternatives(p design.Point) []Alternative {
 	if b.Lag {
 		slower = "a lag of " + output.Duration(b.SlowerPI.Setting)
 	}
+	name, unit := p.System.Reference()
 	all := []Alternative{
-		{"a current limit", "±" + output.Number(b.CurrentLimit.Setting) + " A", b.CurrentLimit.LifeGain},
+		{"a " + name + " limit", "±" + output.Number(b.CurrentLimit.Setting) + " " + unit, b.CurrentLimit.LifeGain},
 		{"scaling down", "the reference times " + output.Number(b.Derating.Setting), b.Derating.LifeGain},
 		{"a slower PI", slower, b.SlowerPI.LifeGain},
 	}
@@ -75,7 +76,7 @@ func Verdict(p design.Point, options design.Options) string {
 	switch best := all[0]; {
 	case len(winners) > 0:
 		return "A simple alternative wins at the same error: " + strings.Join(winners, ", and ") + "." +
-			when(AdvisesLimit(p, options), " A design that also tunes a current limit may do better.")
+			when(AdvisesLimit(p, options), " A design that also tunes "+best.Name+" may do better.")
 	case math.IsNaN(best.LifeGain):
 		return "No simple alternative can be set to this error."
 	case p.LifeGain <= (1+tie)*best.LifeGain:
@@ -88,7 +89,8 @@ func Verdict(p design.Point, options design.Options) string {
 func Description(p design.Point) string {
 	var parts []string
 	if p.System.Limit > 0 {
-		parts = append(parts, "a limit of ±"+output.Number(p.System.Limit)+" A")
+		_, unit := p.System.Reference()
+		parts = append(parts, "a limit of ±"+output.Number(p.System.Limit)+" "+unit)
 	}
 	switch l := p.System.Loop; {
 	case p.Robustness != nil:
@@ -115,9 +117,10 @@ func Margins(r *design.Robustness) string {
 		gain, r.Phase, output.Number(r.Crossover), output.Number(r.PeakSensitivity), output.Number(r.PeakEffort))
 }
 
-// FrontierHeader names the cells of a [FrontierRow].
-func FrontierHeader() []string {
-	return []string{"Error", "Design", "Predicted", "Slower PI", "Scaling down", "Current limit"}
+// FrontierHeader names the cells of a point's [FrontierRow].
+func FrontierHeader(p design.Point) []string {
+	name, _ := p.System.Reference()
+	return []string{"Error", "Design", "Predicted", "Slower PI", "Scaling down", output.Capitalised(name) + " limit"}
 }
 
 // FrontierRow returns a point's error and life gains as text.

@@ -95,11 +95,11 @@ func TextTable(headers ...Columns) Test {
 	}
 }
 
-// Table returns the test for a table of numbers, in CSV or Parquet.
-func Table(columns Columns) Test {
+// Table returns the test for a table of numbers with one of the headers, in CSV or Parquet.
+func Table(headers ...Columns) Test {
 	return func(content *io.SectionReader) bool {
 		header, _ := firstRows(content)
-		return columns.match(header)
+		return slices.ContainsFunc(headers, func(c Columns) bool { return c.match(header) })
 	}
 }
 

@@ -94,7 +94,10 @@ func densityScale(t *profile.Table, column int, o profile.Options) float64 {
 		written = found[1]
 	}
 	scale, _, si := profile.Conversion(written)
-	want := map[profile.Quantity]string{profile.Current: "A", profile.Power: "W", profile.Temperature: "°C"}[o.Want]
+	if gain := profile.Factor(written, "Nm"); written != "" && gain != 0 {
+		scale, si = gain, "Nm"
+	}
+	want := map[profile.Quantity]string{profile.Current: "A", profile.Torque: "Nm", profile.Power: "W", profile.Temperature: "°C"}[o.Want]
 	if si != "" && si != want {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("the density is in %s²/Hz, but was taken to be in %s²/Hz; check which quantity it describes, or give Options.Unit", written, want))
 	}

@@ -241,7 +241,7 @@ func (c *contents) paragraphs() []string {
 
 // ForWeight returns the model of a fit of w, with the constants that turn its
 // output into damage and the formula that does so. input is the unit of the
-// signal that the weight applies to: "W" for loss, or "A" for current.
+// signal that the weight applies to: "W" for loss, "A" for current, or "Nm" for torque.
 func ForWeight(w *transfer.Weight, fit transfer.Fit, input string) Model {
 	law := w.Law()
 	return Model{

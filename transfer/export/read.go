@@ -48,8 +48,8 @@ func Read(path string, kind Kind) (transfer.System, error) {
 // LimitName names the [Constant], in A, to which a design's reference is clipped.
 const LimitName = "limit_a"
 
-// TorqueLimitName takes the place of [LimitName] where the reference is a torque, in Nm.
-const TorqueLimitName = "limit_nm"
+// LimitNameFor is [LimitName] for a reference in a unit: "A", or "Nm" for a torque.
+func LimitNameFor(unit string) string { return "limit_" + strings.ToLower(unit) }
 
 // ReadConstant returns a [Constant] of a file that [Read] accepts, or 0 if it has none of that name.
 func ReadConstant(path, name string) (float64, error) {
