@@ -96,6 +96,7 @@ func collect(ctx context.Context, path string, opt Options) (*rows, error) {
 		return nil, withPath(path, r.info, err)
 	}
 	r.config = timing.Config{Step: opt.Step, Gaps: opt.Gaps, Backward: opt.Backward, SkipBad: opt.SkipBad, Keep: keep(opt.Want, r.plan.Signals[0].Unit)}
+	r.config.Continuous = opt.Want == RoadSpeed // a speed in stairs would need an unlimited force
 	if !r.info.HasRuns {
 		r.config.Run = opt.Run
 	}

@@ -115,7 +115,30 @@ func (s *Study) setTorque(c *Case, in *signals, peak float64) (err error) {
 	mean, topSpeed, err := meanAndPeak(m.Speed)
 	magnitude, _, errMagnitude := meanAndPeak(combined{m.Speed, nil, 0, math.Hypot})
 	setSpeed(&c.System, math.Copysign(magnitude, mean))
-	return cmp.Or(err, errMagnitude, s.checkLoad(&c.System, topTorque, topSpeed))
+	return cmp.Or(err, errMagnitude, s.checkLoad(&c.System, topTorque, topSpeed), c.warnOfCoarseLaunch(topTorque))
+}
+
+// warnOfCoarseLaunch warns if the steps are too long to show the low speeds of a launch under much of the largest torque in Nm.
+func (c *Case) warnOfCoarseLaunch(topTorque float64) error {
+	const mostPeriods = 4 // of the output, in the first step of a launch; real trips at 0.1 s have about one
+	m, before, found := &c.Mission, math.NaN(), -1
+	var errTorque error
+	err := eachChunk(m.Speed, func(first int, speeds []float64) {
+		torque := make([]float64, len(speeds))
+		errTorque = cmp.Or(errTorque, m.Current.ReadAt(torque, first))
+		for k, speed := range speeds {
+			periods := c.System.Motor.Frequency(speed) * m.Step
+			if found < 0 && before*periods <= 0 && math.Abs(periods-before) > mostPeriods && periods != 0 && math.Abs(torque[k]) > topTorque/2 {
+				found = first + k
+			}
+			before = periods
+		}
+	})
+	if found >= 0 && c.System.Vehicle == nil {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the motor starts or reverses under load within one step, first at %.6g s; "+
+			"a step of %.3g s misses the heat at low speed, so the life can be too long; give a log with shorter steps", float64(found)*m.Step, m.Step))
+	}
+	return cmp.Or(err, errTorque)
 }
 
 // converted returns the profile's values in a unit. If they have another kind of unit, the error says what is needed.

@@ -8,7 +8,6 @@ package study
 import (
 	"bytes"
 	"cmp"
-	_ "embed"
 	"errors"
 	"fmt"
 	"io"
@@ -25,12 +24,6 @@ import (
 
 // maxSize is the size in bytes of the largest study.
 const maxSize = 1 << 20
-
-//go:embed example.toml
-var exampleText string
-
-// ExampleText returns the built-in example as a commented study file.
-func ExampleText() string { return exampleText }
 
 // Study is a study that has been read. It is safe for concurrent use.
 type Study struct {
@@ -83,15 +76,12 @@ type document struct {
 	Bench     benchSection      `toml:"bench"`
 }
 
-// exampleName is the name of the built-in example.
-const exampleName = "the built-in example"
-
 // Load reads the study at path. The empty path gives the built-in example, a SiC module.
 func Load(path string) (*Study, error) { return LoadWith(path) }
 
 // LoadWith is [Load] with overrides. It checks only their result, so they can complete or correct the file.
 func LoadWith(path string, overrides ...Override) (s *Study, err error) {
-	text := []byte(exampleText)
+	text := []byte(ExampleText())
 	if path != "" {
 		if text, err = readText(path); err != nil {
 			return nil, &Error{Study: path, Err: err}

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"example.org/wearbode/drive"
-	"example.org/wearbode/model"
 	"example.org/wearbode/option"
 )
 
@@ -21,6 +20,7 @@ type vehicleSection struct {
 	RegenTorque       *float64  `toml:"regen_torque"`
 	RegenPower        *float64  `toml:"regen_power"`
 	Slope             *quantity `toml:"slope"`
+	MaxStep           *float64  `toml:"max_step"`
 }
 
 // steepest is the largest slope, as rise over run. A larger number is in per cent or in degrees.
@@ -42,6 +42,8 @@ func (s *Study) vehicle() (*drive.Vehicle, error) {
 		return nil, err
 	case math.Abs(slope) > steepest:
 		return nil, s.wrongType("vehicle.slope", slope, "the rise over the run, such as 0.05 for 5 %")
+	case keys.MaxStep != nil && !(*keys.MaxStep >= 1e-3):
+		return nil, s.wrongType("vehicle.max_step", *keys.MaxStep, "the longest step of the simulation in s, from 0.001 up")
 	case s.lines["vehicle.efficiency"] > 0 && keys.Efficiency == 0:
 		return nil, s.wrongType("vehicle.efficiency", 0, "a share above zero, such as 0.97")
 	case s.lines["vehicle.air_density"] > 0 && keys.AirDensity == 0:
@@ -66,84 +68,44 @@ func (s *Study) fromRoadSpeed(c *Case, in *signals) error {
 	}
 	m, v := &c.Mission, c.System.Vehicle
 	t := trip{speed, m.Step, in.columns["vehicle.slope"], s.doc.Vehicle.Slope.or(nil)}
-	m.Current = t.signal(v.Torque)
-	m.Speed = t.signal(func(speed, _, _ float64) float64 { return v.MotorSpeed(speed) })
-	mean, _, err := meanAndPeak(t.signal(func(speed, _, _ float64) float64 { return math.Abs(speed) }))
+	warnings, err := t.warnings()
 	if err != nil {
 		return err
 	}
-	m.Distance = mean * m.Duration()
-	warnings, err := t.warnings()
 	c.Warnings = append(warnings, c.Warnings...)
+	s.divideSteps(c, &t)
+	m.Current = t.signal(v.Torque)
+	m.Speed = t.signal(func(speed, _, _ float64) float64 { return v.MotorSpeed(speed) })
+	mean, _, err := meanAndPeak(t.signal(func(speed, _, _ float64) float64 { return math.Abs(speed) }))
+	m.Distance = mean * m.Duration()
 	return err
 }
 
-// trip is a road speed over time. The speed is a straight line from each sample to the next, and stays level after the last.
-type trip struct {
-	speed      model.Signal // m/s
-	step       float64      // s
-	slope      model.Signal // rise over run; nil for fixedSlope
-	fixedSlope float64
-}
-
-// signal returns a function of each step's mean speed in m/s, its acceleration in m/s², and its slope.
-func (t trip) signal(f func(speed, acceleration, slope float64) float64) model.Signal {
-	return tripSignal{t, f}
-}
-
-type tripSignal struct {
-	trip
-	f func(speed, acceleration, slope float64) float64
-}
-
-func (t tripSignal) Len() int { return t.speed.Len() }
-
-func (t tripSignal) ReadAt(dst []float64, first int) error {
-	if len(dst) == 0 {
-		return nil
+// divideSteps shortens the steps of a trip and its mission. A launch heats single devices in its first
+// tenths of a second, and a speed that is held for a whole second would miss that.
+func (s *Study) divideSteps(c *Case, t *trip) {
+	// With the default step, TestVehicleResolvesALaunch holds the damage within 10 % of that with far shorter ones.
+	const defaultStep, mostSamples = 0.05, 2e6
+	wanted := math.Ceil(t.step / *cmp.Or(s.doc.Vehicle.MaxStep, new(defaultStep)) * (1 - 1e-6))
+	parts := wanted
+	if s.doc.Vehicle.MaxStep == nil {
+		parts = min(wanted, max(math.Floor(mostSamples/float64(t.speed.Len())), 1))
 	}
-	speed, next := make([]float64, len(dst)+1), min(first+len(dst), t.Len()-1)
-	err := cmp.Or(t.speed.ReadAt(speed[:len(dst)], first), t.speed.ReadAt(speed[len(dst):], next))
-	if t.slope != nil && err == nil {
-		err = t.slope.ReadAt(dst, first)
+	parts = min(parts, math.Ceil(100*mostSamples/float64(t.speed.Len())))
+	if parts < wanted {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the trip is long, so its steps are %.3g s; they miss the heat of a launch, and the life can be too long; "+
+			"set max_step = %g in [vehicle], or split the trip", t.step/parts, defaultStep))
 	}
-	for k, slope := range dst {
-		if t.slope == nil {
-			slope = t.fixedSlope
+	if parts <= 1 {
+		return
+	}
+	m := &c.Mission
+	m.Step /= parts
+	t.speed, t.step = divided{t.speed, int(parts), true}, m.Step
+	for _, signal := range append(m.Signals(), &t.slope) {
+		if *signal != nil {
+			*signal = divided{*signal, int(parts), false}
 		}
-		dst[k] = t.f((speed[k]+speed[k+1])/2, (speed[k+1]-speed[k])/t.step, slope)
 	}
-	return err
-}
-
-// warnings says if the acceleration, which is a difference of samples, is not that of a real vehicle.
-func (t trip) warnings() (warnings []string, err error) {
-	const (
-		mostAcceleration = 20.0 // m/s², beyond what tyres give on a road
-		mostNoise        = 0.1  // m/s² RMS: about a tenth of a car's acceleration in town
-	)
-	acceleration := t.signal(func(_, acceleration, _ float64) float64 { return acceleration })
-	var before [2]float64
-	var products, peak float64
-	var peakAt int
-	err = eachChunk(acceleration, func(first int, x []float64) {
-		for k, a := range x {
-			if first+k >= 2 {
-				products += (a - before[0]) * (before[0] - before[1])
-			}
-			if math.Abs(a) > peak {
-				peak, peakAt = math.Abs(a), first+k
-			}
-			before = [2]float64{a, before[0]}
-		}
-	})
-	if peak > mostAcceleration {
-		warnings = append(warnings, fmt.Sprintf("the road speed changes by %.3g m/s² at %.6g s, which no vehicle does; check that sample, and the units of speed and time", peak, float64(peakAt)*t.step))
-	}
-	// White noise in the speed gives an acceleration whose successive changes have a mean product of −2 times its variance.
-	if noise := math.Sqrt(max(-products, 0) / float64(2*acceleration.Len())); noise > mostNoise && t.step < 1 {
-		warnings = append(warnings, fmt.Sprintf("the road speed is noisy or rounded, which adds about %.2g m/s² RMS to the acceleration, and so shortens the life; "+
-			"smooth it, or resample it with Options.Step = 1", noise))
-	}
-	return warnings, err
+	c.Notes = append(c.Notes, fmt.Sprintf("divided each step into %g of %.3g s, along a straight line between the speeds", parts, m.Step))
 }

@@ -22,6 +22,8 @@ type Config struct {
 	Gaps, Backward string
 	SkipBad        bool
 	Keep           Keep // what resampling keeps of the first column
+	// Continuous joins even rows by straight lines when they are resampled. Otherwise each is held for its step.
+	Continuous bool
 }
 
 // Collect reads the chosen columns in SI units, and leaves their times in order.

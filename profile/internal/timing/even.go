@@ -68,8 +68,12 @@ func (r *Record) MakeEven(cfg Config) (float64, error) {
 	switch {
 	case err != nil || r.err != nil:
 	case cfg.Step > 0 && math.Abs(step-cfg.Step) > 1e-6*step:
-		r.setRamp(step, r.Len()+1)
-		step, err = r.resample(path{Record: r, held: true}, cfg, step, fmt.Sprintf("the step of %.6g s was", step))
+		times := r.Len() + 1
+		if cfg.Continuous {
+			times--
+		}
+		r.setRamp(step, times)
+		step, err = r.resample(path{Record: r, held: !cfg.Continuous}, cfg, step, fmt.Sprintf("the step of %.6g s was", step))
 	case cfg.Step > 0:
 		step = cfg.Step
 	}

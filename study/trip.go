@@ -1,0 +1,101 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"example.org/wearbode/model"
+)
+
+// trip is a road speed over time. The speed is a straight line from each sample to the next, and stays level after the last.
+type trip struct {
+	speed      model.Signal // m/s
+	step       float64      // s
+	slope      model.Signal // rise over run; nil for fixedSlope
+	fixedSlope float64
+}
+
+// signal returns a function of each step's mean speed in m/s, its acceleration in m/s², and its slope.
+func (t trip) signal(f func(speed, acceleration, slope float64) float64) model.Signal {
+	return tripSignal{t, f}
+}
+
+type tripSignal struct {
+	trip
+	f func(speed, acceleration, slope float64) float64
+}
+
+func (t tripSignal) Len() int { return t.speed.Len() }
+
+func (t tripSignal) ReadAt(dst []float64, first int) error {
+	if len(dst) == 0 {
+		return nil
+	}
+	speed, next := make([]float64, len(dst)+1), min(first+len(dst), t.Len()-1)
+	err := cmp.Or(t.speed.ReadAt(speed[:len(dst)], first), t.speed.ReadAt(speed[len(dst):], next))
+	if t.slope != nil && err == nil {
+		err = t.slope.ReadAt(dst, first)
+	}
+	for k, slope := range dst {
+		if t.slope == nil {
+			slope = t.fixedSlope
+		}
+		dst[k] = t.f((speed[k]+speed[k+1])/2, (speed[k+1]-speed[k])/t.step, slope)
+	}
+	return err
+}
+
+// warnings says if the acceleration, which is a difference of samples, is not that of a real vehicle.
+func (t trip) warnings() (warnings []string, err error) {
+	const (
+		mostAcceleration = 20.0 // m/s², beyond what tyres give on a road
+		mostNoise        = 0.1  // m/s² RMS: about a tenth of a car's acceleration in town
+	)
+	acceleration := t.signal(func(_, acceleration, _ float64) float64 { return acceleration })
+	var before [2]float64
+	var products, peak float64
+	var peakAt int
+	err = eachChunk(acceleration, func(first int, x []float64) {
+		for k, a := range x {
+			if first+k >= 2 {
+				products += (a - before[0]) * (before[0] - before[1])
+			}
+			if math.Abs(a) > peak {
+				peak, peakAt = math.Abs(a), first+k
+			}
+			before = [2]float64{a, before[0]}
+		}
+	})
+	if peak > mostAcceleration {
+		warnings = append(warnings, fmt.Sprintf("the road speed changes by %.3g m/s² at %.6g s, which no vehicle does; check that sample, and the units of speed and time", peak, float64(peakAt)*t.step))
+	}
+	// White noise in the speed gives an acceleration whose successive changes have a mean product of −2 times its variance.
+	if noise := math.Sqrt(max(-products, 0) / float64(2*acceleration.Len())); noise > mostNoise && t.step < 1 {
+		warnings = append(warnings, fmt.Sprintf("the road speed is noisy or rounded, which adds about %.2g m/s² RMS to the acceleration, and so shortens the life; "+
+			"smooth it, or resample it with Options.Step = 1", noise))
+	}
+	return warnings, err
+}
+
+// divided is a signal with each step divided into parts. It holds each sample, or goes straight to the next.
+type divided struct {
+	source   model.Signal
+	parts    int
+	straight bool
+}
+
+func (d divided) Len() int { return d.source.Len() * d.parts }
+
+func (d divided) ReadAt(dst []float64, first int) error {
+	from := first / d.parts
+	samples := make([]float64, min((first+len(dst))/d.parts+2, d.source.Len())-from)
+	err := d.source.ReadAt(samples, from)
+	for k := range dst {
+		i, part := (first+k)/d.parts-from, (first+k)%d.parts
+		if dst[k] = samples[i]; d.straight && i+1 < len(samples) {
+			dst[k] += (samples[i+1] - samples[i]) * float64(part) / float64(d.parts)
+		}
+	}
+	return err
+}
