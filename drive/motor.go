@@ -81,7 +81,7 @@ func (m *Motor) Solve(torque, speed, maxVoltage float64) State {
 		return best
 	}
 	// The feasible currents are a convex set, so the feasible torques are an interval.
-	const halvings, tolerance = 200, 1e-9
+	const halvings, tolerance = 1100, 1e-9 // enough halvings for any finite torque
 	for k, beyond := 0, torque; k < halvings && math.Abs(beyond-best.Torque) > tolerance*math.Abs(beyond); k++ {
 		middle := (best.Torque + beyond) / 2
 		if s, ok := feasible(middle); ok {

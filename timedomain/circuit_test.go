@@ -58,7 +58,7 @@ func (c *circuit) step(dt float64) {
 }
 
 // upperLoss returns which device of an upper position carries the current i at a duty, and its loss.
-func upperLoss(c *device.Converter, pair [2]*node, i, duty float64) (j int, loss float64) {
+func upperLoss(c *device.Converter, pair [2]*node, i, duty, fSw float64) (j int, loss float64) {
 	path := c.Switch.Forward
 	if i < 0 && c.Diode == nil {
 		return 0, duty * -i * path.Drop(i, pair[0].temperature)
@@ -67,7 +67,7 @@ func upperLoss(c *device.Converter, pair [2]*node, i, duty float64) (j int, loss
 		i, j, path = -i, 1, c.Diode.Forward
 	}
 	on, off := path.Energy(i, c.VDC, pair[j].temperature)
-	return j, duty*i*path.Drop(i, pair[j].temperature) + c.FSw*(on+off)
+	return j, duty*i*path.Drop(i, pair[j].temperature) + fSw*(on+off)
 }
 
 // circuitRecord is one pass, sampled every dt.
@@ -78,11 +78,36 @@ type circuitRecord struct {
 	periods    []float64
 }
 
+// leg gives the current in A, the duty and the switching frequency in Hz of a leg, at the output's angle in rad.
+type leg func(angle float64) (i, duty, fSw float64)
+
+// inverterLeg returns a mission's output frequencies, and the leg of each step. Steps must be asked for in order.
+func inverterLeg(s model.System, m model.Mission) (model.Samples, func(k int) leg) {
+	c, direction := &s.Converter, 1.0
+	fOut, _ := m.FOut.(model.Samples)
+	return fOut, func(k int) leg {
+		rms, f := m.Current.(model.Samples)[k], fOut[k]
+		if f != 0 {
+			direction = math.Copysign(1, f)
+		}
+		voltage, lag := c.ModulationIndex, direction*math.Acos(c.PowerFactor)
+		if c.Sign == device.TorqueSign { // the voltage follows the speed, and at rest the current
+			voltage *= math.Copysign(1, f+1e-9*rms)
+		}
+		return func(angle float64) (i, duty, fSw float64) {
+			return math.Sqrt2 * rms * math.Sin(angle), (1 + voltage*math.Sin(angle+lag)) / 2, c.FSw
+		}
+	}
+}
+
 // runCircuit runs a mission of three phases until it repeats, each time from the same angle in rad.
 // One more pair, on a sink of its own, gets the mean loss of the six and so gives the ripple-free Tj.
 func runCircuit(s model.System, m model.Mission, angle, dt float64) (r circuitRecord) {
 	c, perStep := &s.Converter, int(math.Round(m.Step/dt))
-	current, fOut := m.Current.(model.Samples), m.FOut.(model.Samples)
+	fOut, legAt := inverterLeg(s, m)
+	if s.Motor != nil {
+		fOut, legAt = motorLeg(s, m)
+	}
 	// A leg or a single phase has only two of the six phases. The others run on sinks of their own, for the mean.
 	groups := map[bool]int{true: 1, false: 3}[c.Positions() == 6]
 	var circuits []*circuit
@@ -90,24 +115,16 @@ func runCircuit(s model.System, m model.Mission, angle, dt float64) (r circuitRe
 		circuits = append(circuits, newCircuit(s, 6/groups, float64(c.Positions()*groups)/6))
 	}
 	mean, devices := newCircuit(s, 1, float64(c.Positions())), len(c.Parts())
-	direction := 1.0
 	for last := math.Inf(1); ; {
 		r = circuitRecord{dt: m.Step / float64(perStep), tj: make([][2][]float64, 6)}
 		theta, periods := angle, 0.0
-		for k, rms := range current {
-			f := fOut[k]
-			if f != 0 {
-				direction = math.Copysign(1, f)
-			}
-			voltage := c.ModulationIndex
-			if c.Sign == device.TorqueSign { // the voltage follows the speed, and at rest the current
-				voltage *= math.Copysign(1, f+1e-9*rms)
-			}
-			lag := direction * math.Acos(c.PowerFactor)
+		for k, f := range fOut {
+			leg := legAt(k)
 			for range perStep {
 				for p := range 6 {
 					pair, phase := circuits[p%groups].chips[p/groups], theta+math.Pi*f*r.dt+float64(p)*math.Pi/3
-					j, loss := upperLoss(c, pair, math.Sqrt2*rms*math.Sin(phase), (1+voltage*math.Sin(phase+lag))/2)
+					i, duty, fSw := leg(phase)
+					j, loss := upperLoss(c, pair, i, duty, fSw)
 					pair[j].inflow += loss
 					mean.chips[0][j].inflow += loss / 6
 				}
