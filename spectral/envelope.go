@@ -208,9 +208,9 @@ func (r *ripple) slowCycleDamage(law lifetime.Law) (sums slowCycleDamage) {
 // bounds, if any, to match.
 //
 // The margins and thresholds here and in [ripple.rippleOverlap] have no derivation. They were chosen by trial, so that no verdict
-// fails on the seeded loads of inverter_test.go. docs/accuracy.md has the method. To check them on other seeds:
+// fails on the seeded loads of inverter_test.go and motor_test.go. docs/accuracy.md has the method. To check them on other seeds:
 //
-//	go test ./spectral -run InverterRecords -v -inverter-records 5000
+//	go test ./spectral -run 'InverterRecords|MotorTrips' -v -inverter-records 5000 -motor-trips 1000 -timeout 0
 func (r *ripple) addToAnalysis(p *periodicRecord, a *Analysis, m alphaNorm, law *envelopeLaw) {
 	cycles := r.slowCycleDamage(law.law)
 	one, lowest := p.fundamental(), slices.Min(r.Valley)
@@ -250,8 +250,14 @@ func (r *ripple) addToAnalysis(p *periodicRecord, a *Analysis, m alphaNorm, law 
 	high := r.RippleDamage + max(b.expected.high*math.Exp(0.3*overlap)+1.5*cycles.lengthened+cycles.resolved, (1.6+lowSpeed)*cycles.whole, 1.1*longest)
 
 	// Both ends widen where the output is slow, and under a steep law, which magnifies an error in the swing.
-	margin, steep := 0.1+0.2*lowSpeed, 0.01*a.Estimate.Law.Alpha
-	b.expected = damageRange{min(low*math.Exp(-margin-0.3*overlap-steep), b.estimate), max(high*math.Exp(margin+steep*(1+2*lowSpeed)), b.estimate)}
+	// A slow output adds damage by lengthening cycles of the ripple. So that does not widen the upper end
+	// where those and the slow cycles do little of the damage, as when one launch of a vehicle does most of it.
+	steep, lengthens := 0.01*a.Estimate.Law.Alpha, lowSpeed
+	if b.estimate > 0 {
+		lengthens *= clamp01(2 * (r.RippleDamage + cycles.whole + cycles.lengthened + cycles.resolved) / b.estimate)
+	}
+	below, above := 0.1+0.2*lowSpeed+0.3*overlap+steep, 0.1+0.2*lengthens+steep*(1+2*lengthens)
+	b.expected = damageRange{min(low*math.Exp(-below), b.estimate), max(high*math.Exp(above), b.estimate)}
 	switch {
 	case overlap > 0.5:
 		b.rippleCause = "The load changes within a few periods of the output, so its swings are hard to separate from the ripple"

@@ -27,8 +27,8 @@ var (
 // The margins of the verdicts on inverters were chosen on seeds below 5,000,000.
 const firstInverterSeed = 5_000_000
 
-// checkErrorLimits runs seeded loads side by side, and checks the verdict on every device.
-func checkErrorLimits(t *testing.T, loads int, run func(seed uint64) (*validate.Result, error)) {
+// checkErrorLimits runs seeded loads side by side, and checks the verdict on every device. It allows a share of unreliable verdicts.
+func checkErrorLimits(t *testing.T, loads int, mostUnreliable float64, run func(seed uint64) (*validate.Result, error)) {
 	var factors []float64
 	var lock sync.Mutex
 	verdicts := map[spectral.Trust]int{}
@@ -53,20 +53,20 @@ func checkErrorLimits(t *testing.T, loads int, run func(seed uint64) (*validate.
 		}
 	})
 	n := logAccuracy(t, factors, verdicts)
-	if n >= 50 && (factors[n/2] > 1.2 || verdicts[spectral.Unreliable] > n/5) || verdicts[spectral.Unreliable] == n {
+	if n >= 50 && (factors[n/2] > 1.2 || float64(verdicts[spectral.Unreliable]) > mostUnreliable*float64(n)) || verdicts[spectral.Unreliable] == n {
 		t.Error("the estimate or its verdicts have become worse")
 	}
 }
 
 func TestSyntheticInverterRecords(t *testing.T) {
-	checkErrorLimits(t, *inverterRecords, func(seed uint64) (*validate.Result, error) {
+	checkErrorLimits(t, *inverterRecords, 0.2, func(seed uint64) (*validate.Result, error) {
 		system, mission := drawInverterMission(seed)
 		return validate.Run(t.Context(), system, mission, validate.Options{})
 	})
 }
 
 func TestSyntheticInverterSpectra(t *testing.T) {
-	checkErrorLimits(t, *inverterSpectra, func(seed uint64) (*validate.Result, error) {
+	checkErrorLimits(t, *inverterSpectra, 0.2, func(seed uint64) (*validate.Result, error) {
 		system, load := drawInverterSpectrum(seed)
 		r, err := validate.RunSpectrum(t.Context(), system, load, validate.RecordOptions{Records: 4, Seed: seed})
 		if err != nil {

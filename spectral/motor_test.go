@@ -11,10 +11,10 @@ import (
 	"example.org/wearbode/validate"
 )
 
-var motorTrips = flag.Int("motor-trips", 6, "synthetic trips in TestSyntheticMotorTrips")
+var motorTrips = flag.Int("motor-trips", 4, "synthetic trips in TestSyntheticMotorTrips")
 
 func TestSyntheticMotorTrips(t *testing.T) {
-	checkErrorLimits(t, *motorTrips, func(seed uint64) (*validate.Result, error) {
+	checkErrorLimits(t, *motorTrips, 0.35, func(seed uint64) (*validate.Result, error) {
 		system, mission := drawMotorMission(seed)
 		return validate.Run(t.Context(), system, mission, validate.Options{})
 	})

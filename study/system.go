@@ -123,6 +123,9 @@ func (s *Study) assumptions(system *model.System) []string {
 		warnings = append(warnings, "the law assumes "+strings.Join(assumed, ", ")+"; give your device's values in [law]")
 	}
 	if text := system.Law.Extrapolation(); text != "" {
+		if len(c.Parts()) > 1 && s.doc.Law["diode_factor"] == nil {
+			text += "; the curves hold for the diode too, unless you set diode_factor in [law]"
+		}
 		warnings = append(warnings, warning.Assumed(text))
 	}
 	if c.Inverter() && len(system.Cooling.Sink.R) > 0 && system.Cooling.Positions == 0 {

@@ -137,7 +137,11 @@ func (e *angleSearch) stepThrough(ctx context.Context, op *operatingPoint, halvi
 	if !e.stepped {
 		e.decay()
 	}
-	division, err := e.startStepping(op, halvings, angles, e.shiftByRipple)
+	perPeriod, exact := float64(angles), e.followsJumps(op) // the table's waveforms blur those jumps
+	if exact {
+		perPeriod *= 4
+	}
+	division, err := e.startStepping(op, halvings, perPeriod, e.shiftByRipple)
 	if err != nil {
 		return err
 	}
@@ -148,8 +152,6 @@ func (e *angleSearch) stepThrough(ctx context.Context, op *operatingPoint, halvi
 		return err
 	}
 	tj := whole.withLoss(free, meanLoss)
-	// The table's waveforms blur the jumps of DPWM1, which matters only if the output moves less than one of their samples while a device heats.
-	exact := e.system.Converter.Modulation == device.DPWM1 && op.f*e.deviceTau < 1.0/angles && op.Current != 0
 	if !exact {
 		e.linearise(op, tj, meanLoss)
 	}

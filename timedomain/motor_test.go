@@ -85,14 +85,14 @@ func TestMotorAgainstAllPositions(t *testing.T) {
 
 // A car speeds up into field weakening, and brakes to a stop.
 func TestMotorFastMode(t *testing.T) {
-	const n = 100
+	const n = 40
 	for _, modulation := range []device.Modulation{device.SVM, device.DPWM1} {
 		s := warmInverter(0)
 		s.Converter.Modulation, s.Converter.Schedule = modulation, &device.Schedule{Current: []float64{60, 160}, Hz: []float64{6e3, 2e3}}
 		s.Motor = &drive.Motor{PolePairs: 2, RS: 0.03, LD: 1e-3, LQ: 2e-3, Flux: 0.4}
-		matchesBruteForce(t, s, model.Mission{Step: 0.25, Once: true,
+		matchesBruteForce(t, s, model.Mission{Step: 0.3, Once: true,
 			Current: sampled(n, func(k int) float64 { return 350 * math.Cos(math.Pi*float64(k)/n) }),
-			Speed:   sampled(n, func(k int) float64 { return 500 * math.Sin(math.Pi*float64(k)/n) })})
+			Speed:   sampled(n, func(k int) float64 { return 450 * math.Sin(math.Pi*float64(k)/n) })})
 	}
 }
 

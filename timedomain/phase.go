@@ -44,6 +44,9 @@ func (r *rotation) advance(s *setup, in *chunk, k int, op *operatingPoint) {
 	op.Point, op.rotation, op.sample, op.fOut, op.f = in.point(k), *r, in.first+k, f, math.Abs(f)
 	op.lead = in.phase[k]
 	op.turn += op.lead * (1 / (2 * math.Pi))
+	if s.mission.Phase != nil && f != 0 && f < 0 != r.backward { // within the backlash, a motor's voltage is still where its true direction puts it
+		op.Angle = -op.Angle
+	}
 	if s.system.Converter.Sign == device.TorqueSign {
 		// The phase current keeps the torque's sign, so a held torque heats the same device in both directions.
 		op.Point = op.ForTorque(f)

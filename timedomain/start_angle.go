@@ -62,8 +62,8 @@ func worstStartAngles(ctx context.Context, s *setup, t *responseTable) (starts [
 
 // searchOffsets returns the first starting angle, in turns, of each search.
 //
-// One search is enough where the loss is smooth over the angle. Under DPWM1 it jumps every 60°, and a stall is often
-// worst right beside a jump. Two searches then put the hottest stall on either side of the jumps, and two more lie between them.
+// One search is enough where the loss is smooth over the angle. Under DPWM1 it jumps every 60°, which matters at low speed.
+// A stall is often worst right beside a jump. Two searches then put the hottest stall on either side of the jumps, and two more lie between them.
 func (s *setup) searchOffsets(ctx context.Context) ([]float64, error) {
 	const beside = 1e-4 // turns
 	if s.system.Converter.Modulation != device.DPWM1 {
@@ -74,18 +74,20 @@ func (s *setup) searchOffsets(ctx context.Context) ([]float64, error) {
 		return nil, err
 	}
 	var op, stall operatingPoint
+	var slow bool
 	var heat, most float64 // A², filtered as by the device
 	err = s.eachChunk(ctx, 0, func(in *chunk) error {
 		for k := range in.current {
 			r.advance(s, in, k, &op)
 			heat += (op.Current*op.Current - heat) * num.StepResponse(s.mission.Step/s.deviceTau)
+			slow = slow || s.followsJumps(&op)
 			if op.f < device.Standstill && op.Current != 0 && heat > most {
 				stall, most = op, heat
 			}
 		}
 		return nil
 	})
-	if most == 0 {
+	if !slow {
 		return []float64{0}, err
 	}
 	jump := -stall.phase(0, s.mission.Step) - stall.Angle/(2*math.Pi)

@@ -1,6 +1,10 @@
 package timedomain
 
-import "math"
+import (
+	"math"
+
+	"example.org/wearbode/device"
+)
 
 // averaged is the answer of [stepRule.next] for a step that runs on the period's mean loss.
 const averaged = -1
@@ -59,6 +63,11 @@ func newSearchRule(s *setup) stepRule {
 
 // thermalCutoff returns the output frequency in Hz above which Tj cannot follow changes of load within a period.
 func (s *setup) thermalCutoff() float64 { return max(1/(8*s.deviceTau), 2) }
+
+// followsJumps reports whether Tj follows the jumps of DPWM1's loss in a step. It then has sharp peaks, over time and over the starting angle.
+func (s *setup) followsJumps(op *operatingPoint) bool {
+	return s.system.Converter.Modulation == device.DPWM1 && op.Current != 0 && op.f < 2*s.thermalCutoff()
+}
 
 // next returns how much of a step to run period by period, as the halvings of its length:
 // 0 for all of it, more for its start, or averaged for none.

@@ -10,7 +10,7 @@ import (
 // stepThrough runs the first 2^−halvings of a step, in substeps that are much shorter than the period.
 func (e *inverter) stepThrough(ctx context.Context, op *operatingPoint, halvings int, damage *damageAccumulator) (result stepResult, err error) {
 	perPeriod := 48.0 // trades speed against accuracy; TestFastMode compares the two settings
-	if e.options.BruteForce {
+	if e.options.BruteForce || e.followsJumps(op) {
 		perPeriod = 192
 	}
 	division, err := e.startStepping(op, halvings, perPeriod, e.shiftByRipple)

@@ -116,6 +116,10 @@ func TestStoredFilesStillOpen(t *testing.T) {
 	if damage("testdata", "stored", "init.toml") <= 0 {
 		t.Error("the study that init wrote gives no damage")
 	}
+	for name, years := range map[string]float64{"traction": 32.4, "pv": 107, "servo": 1.84} { // as init --example wrote them
+		found := invokeJSON(t, "simulate", testenv.Root("testdata", "stored", name+".csv"), "--study", testenv.Root("testdata", "stored", name+".toml"))
+		wantNear(t, found, "devices/"+at[string](t, found, "weakest")+"/life_years", years, 0.02)
+	}
 	record := tempFile(t, "tj.csv", "time_s,tj_c\n0,40\n1,120\n")
 	if at[float64](t, invokeJSON(t, "rainflow", record, "--study", testenv.Root("testdata", "stored", "law.toml")), "damage") <= 0 {
 		t.Error("the law that calibrate wrote gives no damage")
