@@ -72,10 +72,12 @@ func (r *motorRecord) plane(system *model.System, index int) page.Figure {
 	}
 	x := chart.Axis{Label: "Speed (rpm)", Min: heat.X[0], Max: heat.X[len(heat.X)-1]}
 	y := chart.Axis{Label: "Torque (Nm)", Min: heat.Y[0], Max: heat.Y[len(heat.Y)-1]}
+	limits := torqueLimits(system, x, y)
 	return page.Figure{
-		Chart: chart.Figure{X: x, Panels: []chart.Panel{{Y: y, Heat: heat, Series: torqueLimits(system, x, y), Height: 1.4}}},
+		Chart: chart.Figure{X: x, Panels: []chart.Panel{{Y: y, Heat: heat, Series: limits, Height: 1.4}}},
 		Caption: "The operating points of one pass. The damage of each cycle goes to the point at which Tj peaks. The palest cells do almost no damage, and blank cells do not occur. " +
-			"The motor drives where torque and speed have the same sign, and brakes elsewhere. The limit is that of voltage and current, at " + output.Number(system.Converter.VDC) + " V.",
+			"The motor drives where torque and speed have the same sign, and brakes elsewhere." +
+			when(len(limits) > 0, " The limit is that of voltage and current, at "+output.Number(system.Converter.VDC)+" V."),
 	}
 }
 

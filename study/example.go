@@ -27,7 +27,7 @@ func exampleStudy(name string) string {
 // Example returns a commented study of an application, and an invented profile for it as CSV text.
 // The name is "traction", "pv" or "servo", in any case.
 func Example(name string) (study, profile string, err error) {
-	write := map[string]func(*strings.Builder){"traction": writeTrip, "pv": writeSolarDays, "servo": writePressStrokes}[strings.ToLower(name)]
+	write := map[string]func(*strings.Builder){"traction": writeTrip, "pv": writeSolarDays, "servo": writePressStroke}[strings.ToLower(name)]
 	if write == nil {
 		return "", "", fmt.Errorf("there is no example %q; use traction, pv or servo", name)
 	}
@@ -74,16 +74,16 @@ func writeSolarDays(table *strings.Builder) {
 	}
 }
 
-// writePressStrokes writes two strokes of a press, every 10 ms: down, pressing at standstill, up, and a pause.
-func writePressStrokes(table *strings.Builder) {
+// writePressStroke writes one stroke of a press, every 10 ms: down, pressing at standstill, up, and a pause.
+func writePressStroke(table *strings.Builder) {
 	const step, period, inertia = 0.01, 4.0, 0.035 // s, s and kg m²
 	var rpm, load interp.PiecewiseLinear
 	_ = rpm.Fit([]float64{0, 0.2, 0.7, 0.9, 1.3, 1.5, 2.1, 2.3, 2.86, 3.06, period}, []float64{0, 2400, 2400, 200, 200, 0, 0, -2400, -2400, 0, 0}) // it never fails
 	_ = load.Fit([]float64{0, 0.95, 1.4, 2.0, 2.1, period}, []float64{0, 0, 100, 100, 0, 0})
 	table.WriteString("time_s,torque_nm,speed_rpm\n")
-	for k := range int(2 * period / step) {
-		t := float64(k%int(period/step)) * step
+	for k := range int(period / step) {
+		t := float64(k) * step
 		speed, acceleration := rpm.Predict(t+step/2), (rpm.Predict(t+step)-rpm.Predict(t))/step*math.Pi/30
-		fmt.Fprintf(table, "%.2f,%.1f,%.0f\n", float64(k)*step, inertia*acceleration+speed/800+load.Predict(t), speed)
+		fmt.Fprintf(table, "%.2f,%.1f,%.0f\n", t, inertia*acceleration+speed/800+load.Predict(t), speed)
 	}
 }
