@@ -43,6 +43,18 @@ func TestTableBetweenAndBeyondItsPoints(t *testing.T) {
 	}
 }
 
+// Each end is shifted by its own pair of curves: N doubles from 50 to 25 °C, and falls to a fifth from 50 to 75 °C.
+func TestTableByTheLowestTj(t *testing.T) {
+	curve := func(tj, n float64) Curve { return Curve{tj, []float64{40, 80}, []float64{n, n / 32}} }
+	law := expect.Must(NewTable(Table{Level: TjMin, Curves: []Curve{curve(25, 2e6), curve(50, 1e6), curve(75, 2e5)}}, nil))
+	steps := func(tj, next float64) float64 {
+		return (1/(tj+Kelvin) - 1/(50+Kelvin)) / (1/(next+Kelvin) - 1/(50+Kelvin))
+	}
+	for lowest, want := range map[float64]float64{50: 1e6, 0: 1e6 * math.Pow(2, steps(0, 25)), 100: 1e6 * math.Pow(0.2, steps(100, 75))} {
+		expect.Near(t, fmt.Sprint("N from ", lowest), law.Cycles(40, lowest+20, 1), want, 1e-9)
+	}
+}
+
 // Curves of unequal slopes cross when they are extended. Life must still fall with the swing, and have no jump over the temperature.
 func TestTableIsContinuousAndFallsWithTheSwing(t *testing.T) {
 	law := expect.Must(NewTable(Table{Level: TjMean, Curves: []Curve{

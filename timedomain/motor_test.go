@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"example.org/wearbode/device"
@@ -15,7 +16,7 @@ import (
 	"example.org/wearbode/timedomain"
 )
 
-var motorMissions = flag.Int("motor-missions", 3, "seeded missions in TestMotorAgainstAllPositions")
+var motorMissions = flag.Int("motor-missions", 2, "seeded missions in TestMotorAgainstAllPositions")
 
 // motorLeg is inverterLeg for a motor. It turns the rotor's currents and voltages into those of a phase.
 func motorLeg(s model.System, m model.Mission) (fOut model.Samples, legAt func(k int) leg) {
@@ -63,7 +64,13 @@ func drawMotorDrive(seed uint64) (model.System, model.Mission) {
 
 func TestMotorAgainstAllPositions(t *testing.T) {
 	var ratios, kelvins []float64
+	seeds := []uint64{21, 33} // under DPWM1, these have a reversal and a sharp peak at 4 Hz
 	for seed := range uint64(*motorMissions) {
+		if !slices.Contains(seeds, seed) {
+			seeds = append(seeds, seed)
+		}
+	}
+	for _, seed := range seeds {
 		s, m := drawMotorDrive(seed)
 		starts := 6
 		if s.Converter.Modulation == device.DPWM1 { // its loss jumps over the angle
@@ -81,6 +88,54 @@ func TestMotorAgainstAllPositions(t *testing.T) {
 	slices.Sort(ratios)
 	n := len(ratios)
 	t.Logf("damage %.3f to %.3f, 90 %% from %.3f to %.3f; peak Tj %+.2f to %+.2f K", ratios[0], ratios[n-1], ratios[n/20], ratios[n*19/20], slices.Min(kelvins), slices.Max(kelvins))
+}
+
+// A torque that reverses at standstill moves the current to other devices, so that each cools for half of the time.
+func TestTorqueReversesAtStandstill(t *testing.T) {
+	s := slowInverter(device.ThreePhase)
+	s.Motor = &drive.Motor{PolePairs: 2, RS: 0.03, LD: 3e-3, LQ: 7e-3, Flux: 1.3}
+	m := model.Mission{Step: 0.5, Current: model.Samples{900, -900, 500, -1100}, Speed: constant(4, 0)}
+	damage, tj := worstOfCircuit(s, m, 6, 5e-4)
+	for j, d := range simulate(t, s, m, timedomain.Options{}).Devices {
+		expect.Near(t, d.Name+" damage", d.Damage, damage[j], 0.05)
+		within(t, d.Name+" peak Tj", d.TjMax, tj[j], 0.5)
+	}
+}
+
+// A torque that reverses at speed can give one device two half-waves in a row, even in a step of many periods.
+func TestTorqueReversesAtSpeed(t *testing.T) {
+	s := slowInverter(device.ThreePhase)
+	s.Motor = &drive.Motor{PolePairs: 1, RS: 0.01, LD: 1e-4, LQ: 1e-4, Flux: 0.1, Speed: 2 * math.Pi * 8}
+	matchesBruteForce(t, s, model.Mission{Step: 3, Current: model.Samples{40, -40}})
+}
+
+// Between the nodes of its wider grid, a motor has the ripple of an inverter that is given its operating point.
+func TestRippleOfAMotor(t *testing.T) {
+	for _, f := range []float64{0.71, 9.1, 72, 290} {
+		s, plain := inverterSystem(0), inverterSystem(f)
+		s.Motor = &drive.Motor{PolePairs: 1, RS: 0.01, LD: 1e-4, LQ: 1e-4, Flux: 0.1, Speed: 2 * math.Pi * f}
+		at := s.ConverterPoint(30)
+		plain.Converter.ModulationIndex, plain.Converter.PowerFactor = at.ModulationIndex, math.Cos(at.Angle)
+		got := simulate(t, s, model.Mission{Step: 100, Current: constant(2, 30)}, timedomain.Options{}).Devices[0]
+		want := simulate(t, plain, model.Mission{Step: 100, Current: constant(2, at.Current)}, timedomain.Options{}).Devices[0]
+		expect.Near(t, fmt.Sprintf("the ripple at %g Hz", f), got.TjMax-got.TjMin, want.TjMax-want.TjMin, 0.005)
+	}
+}
+
+func TestFewestPulses(t *testing.T) {
+	system := inverterSystem(0) // at 5 kHz
+	run := func(fOut float64) (warned bool, loss float64) {
+		r := simulate(t, system, model.Mission{Step: 1, Current: constant(2, 100), FOut: constant(2, fOut)}, timedomain.Options{})
+		return strings.Contains(strings.Join(r.Warnings, " "), "fewer than 6 switching periods"), r.Devices[0].MeanLoss
+	}
+	below, _ := run(830)
+	above, plain := run(-840)
+	system.Converter.MinPulses = 10
+	raised, loss := run(-840)
+	if below || !above || raised {
+		t.Errorf("warnings at 830 Hz: %t; at 840 Hz: %t; with min_pulses: %t", below, above, raised)
+	}
+	expect.Near(t, "the added loss", loss-plain, 3400*0.069*100*math.Sqrt2/300/math.Pi, 0.002)
 }
 
 // A car speeds up into field weakening, and brakes to a stop.
