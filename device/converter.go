@@ -182,6 +182,8 @@ func (c *Converter) checkCircuit() error {
 		return fmt.Errorf("modulation %q needs three phases; use %q", c.Modulation, SPWM)
 	case !(c.MinPulses >= 0 && c.MinPulses <= 1000):
 		return fmt.Errorf("min_pulses is %g; give the fewest switching periods in one period of the output, such as 15", c.MinPulses)
+	case c.MinPulses > 0 && c.Schedule == nil && c.FSw < MinFSw: // the bound would hide the wrong unit
+		return fmt.Errorf("f_sw is %g; give the switching frequency in Hz, not in kHz, from %d up", c.FSw, MinFSw)
 	case !num.Finite(c.VDC) || c.VDC < 0 || c.VDC == 0 && c.highestFSw() > 0:
 		return fmt.Errorf("v_dc is %g; give the DC voltage in V, above zero", c.VDC)
 	case !num.Finite(c.FSw) || c.FSw < 0:

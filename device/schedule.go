@@ -36,15 +36,18 @@ func (s *Schedule) check() error {
 			return fmt.Errorf("f_sw has a current of %g; give magnitudes in A, from zero up", current)
 		case k > 0 && current <= s.Current[k-1]:
 			return fmt.Errorf("f_sw has the current %g after %g; sort the points by rising current, and give each current once", current, s.Current[k-1])
-		case !(s.Hz[k] >= 100 && s.Hz[k] <= MaxFSw):
-			return fmt.Errorf("f_sw has %g in hz; give switching frequencies in Hz, from 100 to %g", s.Hz[k], MaxFSw)
+		case !(s.Hz[k] >= MinFSw && s.Hz[k] <= MaxFSw):
+			return fmt.Errorf("f_sw has %g in hz; give switching frequencies in Hz, from %d to %g", s.Hz[k], MinFSw, MaxFSw)
 		}
 	}
 	return nil
 }
 
-// MaxFSw is the highest switching frequency in Hz that a schedule or a mission may have.
-const MaxFSw = 1e9
+// The bounds of a switching frequency that varies, in Hz. A lower one is in kHz.
+const (
+	MinFSw = 100
+	MaxFSw = 1e9
+)
 
 // SwitchingFrequency returns the frequency in Hz at which the converter switches, at a current in A and an
 // output frequency in Hz. It is that of the schedule, or else fSw, raised to MinPulses in each output period.

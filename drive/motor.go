@@ -210,16 +210,21 @@ const fluxRemedy = "give the magnets' peak flux linkage in Wb (V s/rad), above z
 // CheckLoad returns an error if a mission's largest torque in Nm and speed in rad/s are so far beyond
 // the motor, at a peak phase voltage in V, that a unit must be wrong. The error starts with the likely key.
 func (m *Motor) CheckLoad(torque, speed, maxVoltage float64) error {
-	// Real drives stay under about 5, 15 and 0.5 in these three ratios. A wrong prefix multiplies them by 1000.
+	// Real drives stay under about 5 and 0.5 in the first and the last ratio. A wrong prefix multiplies them by 1000. Only a
+	// reluctance motor with weak magnets passes the second, and it reaches its torque at a tenth of its top speed.
 	const mostBackEMF, mostReaction, mostDrop = 10, 50, 5
-	backEMF, current := float64(m.PolePairs)*speed*m.Flux, torque/m.Torque(0, 1)
-	switch reaction := min(m.LD, m.LQ) * current / m.Flux; {
+	least := m.WithID(torque, 0, m.leastCurrentID(torque))
+	backEMF, current := float64(m.PolePairs)*speed*m.Flux, math.Hypot(least.ID, least.IQ)
+	_, reached := m.weakenField(m.WithID(torque, speed/10, least.ID), maxVoltage+m.RS*current)
+	switch reaction := min(m.LD, m.LQ) * torque / m.Torque(0, 1) / m.Flux; {
 	case backEMF > mostBackEMF*maxVoltage:
 		return fmt.Errorf("flux of %g Wb gives a back-EMF of %.4g V at %.5g rpm, and the inverter has only %.4g V; %s; also check pole_pairs, v_dc and the unit of the speed",
 			m.Flux, backEMF, speed/RPM, maxVoltage, fluxRemedy)
-	case reaction > mostReaction:
-		return fmt.Errorf("l_d and l_q give %.3g times the magnets' flux at %.4g Nm, which no motor reaches; give them in H, not in mH or µH; also check flux, in Wb, and the unit of the torque",
-			reaction, torque)
+	case reaction > mostReaction && !reached:
+		return fmt.Errorf("l_d and l_q are so large against the magnets' flux that %.4g Nm is out of reach even at %.4g rpm; give them in H, not in mH or µH; also check flux, in Wb, and the unit of the torque",
+			torque, speed/10/RPM)
+	case reaction > 1000*mostReaction:
+		return fmt.Errorf("flux of %g Wb adds almost nothing to a torque of %.4g Nm; %s", m.Flux, torque, fluxRemedy)
 	case m.RS*current > mostDrop*maxVoltage:
 		return fmt.Errorf("r_s of %g Ω takes %.4g V at %.4g Nm, and the inverter has only %.4g V; give it in Ω, not in mΩ; also check v_dc and the unit of the torque",
 			m.RS, m.RS*current, torque, maxVoltage)

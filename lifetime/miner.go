@@ -16,7 +16,7 @@ func NewMiner(law Law) *Miner { return &Miner{law: law, tested: law.Tested()} }
 func (m *Miner) Add(swing, mean, tOn, count float64) float64 {
 	damage := count * m.law.Damage(swing, mean, tOn)
 	m.damage += damage
-	if !m.tested.Contains(swing, tOn) || m.law.table != nil && !m.law.table.coversTj(mean+m.law.shift*swing) {
+	if !m.tested.Contains(swing, tOn) || m.law.table != nil && !m.law.table.covers(swing, mean+m.law.shift*swing) {
 		m.untested += damage
 	}
 	return damage
@@ -26,7 +26,7 @@ func (m *Miner) Add(swing, mean, tOn, count float64) float64 {
 func (m *Miner) Damage() float64 { return m.damage }
 
 // UntestedShare returns the share of the damage, from 0 to 1, that came from
-// cycles outside the law's tested range. For a table, that includes the temperatures of its curves.
+// cycles outside the law's tested range. For a table, that includes the temperatures of its curves, and the swings of each.
 func (m *Miner) UntestedShare() float64 {
 	if m.damage == 0 {
 		return 0

@@ -223,10 +223,18 @@ func (c *scaledCurves) logCycles(logSwing, inverse float64) float64 {
 	}
 }
 
-// coversTj reports whether a cycle's temperature in °C lies within the curves. One curve covers every cooler cycle, on the safe side.
-func (c *curves) coversTj(tj float64) bool {
-	inverse := 1 / (tj + Kelvin)
-	return c.level == "" || inverse >= c.inverse[0]*(1-1e-9) && (len(c.lines) == 1 || inverse <= c.inverse[len(c.lines)-1]*(1+1e-9))
+// covers reports whether a cycle's swing in K and temperature in °C lie within the curves that give its life.
+// One curve covers every cooler cycle, on the safe side.
+func (c *curves) covers(swing, tj float64) bool {
+	const rounding = 1e-9
+	inverse, last := 1/(tj+Kelvin), len(c.lines)-1
+	cooler, _ := slices.BinarySearch(c.inverse, inverse*(1-rounding))
+	hotter, _ := slices.BinarySearch(c.inverse, inverse*(1+rounding))
+	if hotter--; c.level == "" || last == 0 && hotter == 0 {
+		hotter, cooler = 0, 0
+	}
+	within := func(l *logLine) bool { return math.Log(swing) >= l.first() && math.Log(swing) <= l.last() }
+	return hotter >= 0 && cooler <= last && within(&c.lines[hotter]) && within(&c.lines[cooler])
 }
 
 // Extrapolation says in one sentence what a law from a table does beyond its points. It is empty for other laws.

@@ -35,7 +35,11 @@ func TestTableBetweenAndBeyondItsPoints(t *testing.T) {
 	expect.Near(t, "N with scaled slopes", steeper.Cycles(80, 110, 10), 1e6/64/4, 1e-9)
 	expect.Contains(t, law.Extrapolation(), "20 to 80 K", "tj_max of 100 to 150 °C", "0.1 to 100 s")
 
-	for cycle, untested := range map[[3]float64]float64{{40, 130, 1}: 0, {40, 80, 1}: 0, {40, 131, 1}: 1, {40, 79, 1}: 1, {19, 120, 1}: 1, {40, 120, 101}: 1} {
+	longer := twoCurves()
+	longer.Curves[1].Swing[2] = 100
+	law = expect.Must(NewTable(longer, nil))
+	for cycle, untested := range map[[3]float64]float64{{40, 130, 1}: 0, {40, 80, 1}: 0, {40, 131, 1}: 1, {40, 79, 1}: 1, {19, 120, 1}: 1, {40, 120, 101}: 1,
+		{90, 105, 1}: 0, {90, 55, 1}: 1} {
 		miner := NewMiner(law)
 		if miner.Add(cycle[0], cycle[1], cycle[2], 1); miner.UntestedShare() != untested {
 			t.Errorf("the cycle %v has an untested share of %g", cycle, miner.UntestedShare())

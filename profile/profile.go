@@ -43,6 +43,7 @@ type Column struct {
 	Name     string  // as the file gives it
 	Unit     string  // after conversion; empty when the file gives none
 	Min, Max float64 // of the samples
+	RMS      bool    // the header says that these are RMS values
 
 	series *timing.Series
 }
@@ -68,7 +69,7 @@ func Read(ctx context.Context, path string, opt Options) (*Profile, error) {
 	var columns []*Column
 	for i, s := range r.plan.Signals {
 		series := r.Columns[i]
-		columns = append(columns, &Column{Name: s.Name, Unit: s.Unit, Min: series.Min, Max: series.Max, series: series})
+		columns = append(columns, &Column{Name: s.Name, Unit: s.Unit, Min: series.Min, Max: series.Max, RMS: s.RMS, series: series})
 	}
 	return &Profile{Step: step, Values: columns[0], Extra: columns[1:], Notes: r.info.Notes, Warnings: r.info.Warnings, record: r.Record}, nil
 }

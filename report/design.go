@@ -214,9 +214,9 @@ func (f *designFigures) bode(p design.Point) (page.Figure, error) {
 	}
 	hz := floats.LogSpan(make([]float64, 240), low, high)
 	panels := []chart.Panel{
-		{Y: chart.Axis{Label: "Gain (A/A)", Zero: true}, Height: 0.8},
+		{Y: chart.Axis{Label: "Gain", Zero: true}, Height: 0.8},
 		{Y: chart.Axis{Label: "Phase (°)"}, Height: 0.6},
-		{Y: chart.Axis{Label: "Error (A/A)", Log: true, Decades: 3}, Height: 0.6},
+		{Y: chart.Axis{Label: "Relative error", Log: true, Decades: 3}, Height: 0.6},
 	}
 	for i, closed := range []transfer.System{f.own, p.Closed} {
 		response, err := closed.Response()

@@ -113,6 +113,7 @@ func (s *Study) open(ctx context.Context, c *Case, options Options, read func() 
 type signals struct {
 	values  model.Signal
 	unit    string
+	rms     bool
 	peak    float64                 // the values' largest magnitude
 	columns map[string]model.Signal // by the study's key
 	typical map[string]float64      // their means
@@ -120,7 +121,7 @@ type signals struct {
 
 // assemble makes the case's system and mission.
 func (s *Study) assemble(ctx context.Context, c *Case, values column, extra []column, peak float64) (err error) {
-	in := &signals{values.Signal, values.unit, max(values.max, -values.min), map[string]model.Signal{}, map[string]float64{}}
+	in := &signals{values.Signal, values.unit, values.rms, max(values.max, -values.min), map[string]model.Signal{}, map[string]float64{}}
 	for k, q := range s.columns() {
 		if in.columns[q.key], err = c.inSI(q.key, extra[k]); err != nil {
 			return fmt.Errorf("%s: %w", c.Name, err)

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/device"
-	"example.org/wearbode/drive"
 	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
 	"example.org/wearbode/profile"
@@ -61,9 +60,10 @@ type column struct {
 	model.Signal
 	name, unit string
 	min, max   float64
+	rms        bool // its header says so
 }
 
-func columnOf(c *profile.Column) column { return column{c, c.Name, c.Unit, c.Min, c.Max} }
+func columnOf(c *profile.Column) column { return column{c, c.Name, c.Unit, c.Min, c.Max, c.RMS} }
 
 // columnRanges gives, for each key that can name a column, its SI unit and the values that it can have.
 var columnRanges = map[string]struct {
@@ -89,12 +89,9 @@ func (c *Case) inSI(key string, column column) (model.Signal, error) {
 	switch key {
 	case "motor.speed":
 		needed = "rpm, rad/s or 1/s"
-		if column.unit == "" {
-			gain = drive.RPM
-			c.Warnings = append(c.Warnings, warning.Assumed(fmt.Sprintf("the column %q is in rpm; if not, put rad/s or 1/s in its header", column.name)))
-		} else if gain == 2*math.Pi {
-			c.Notes = append(c.Notes, fmt.Sprintf("took the %s of %q as revolutions of the shaft per second", column.unit, column.name))
-		}
+		gain = c.speedGain(column, gain)
+	case "motor.i_d":
+		gain *= c.peakOverValue(column.name, column.rms)
 	case "vehicle.slope":
 		needed = "%, deg, rad, or no unit for rise over run"
 		if toRadians := profile.Factor(column.unit, "rad"); gain == 0 && toRadians != 0 {
@@ -110,7 +107,7 @@ func (c *Case) inSI(key string, column column) (model.Signal, error) {
 	case low < want.low || high > want.high:
 		return nil, fmt.Errorf("the column %q runs from %.4g to %.4g, but %s must lie from %g to %g; check the column and its unit",
 			column.name, low, high, describe(key), want.low, want.high)
-	case key == "converter.f_sw" && high < 100:
+	case key == "converter.f_sw" && high < device.MinFSw:
 		return nil, fmt.Errorf("the column %q reaches only %.4g Hz, which is too low for %s; if it is in kHz, say so in its header, as in f_sw_khz", column.name, high, describe(key))
 	}
 	return scaled{column.Signal, gain}, nil

@@ -34,12 +34,12 @@ func TestMotorFaultsNameTheirKey(t *testing.T) {
 		{"71e-6", "0.071", "line 12: [motor]: l_d is 0.071 H, which is 504 times"},
 		{"141e-6", "0.141", "line 13: [motor]: l_q is 0.141 H"},
 		{"71e-6\nl_q = 141e-6", "0.071\nl_q = 0.141", "line 12: [motor]: l_d and l_q give a time constant"},
-		{"5.3e-3\nl_d = 71e-6\nl_q = 141e-6", "0\nl_d = 0.071\nl_q = 0.141", "line 12: [motor]: l_d and l_q give 830 times the magnets' flux"},
+		{"5.3e-3\nl_d = 71e-6\nl_q = 141e-6", "0\nl_d = 0.071\nl_q = 0.141", "line 12: [motor]: l_d and l_q are so large"},
 		{"0.0436", "43.6", "line 14: [motor]: flux is 43.6 Wb"},
 		{"0.0436", "4.36", "line 14: [motor]: flux of 4.36 Wb gives a back-EMF"},
 		{"0.0436", "0", "line 14: [motor]: flux is 0"},
 		{"0.0436", "-0.04", "line 14: [motor]: flux is -0.04"},
-		{"0.0436", "43.6e-6", "also check flux"},
+		{"0.0436", "43.6e-6", "line 14: [motor]: flux of 4.36e-05 Wb adds almost nothing"},
 		{"5.3e-3", "5.3", "line 11: [motor]: r_s of 5.3 Ω"},
 		{"pole_pairs = 6", "pole_pairs = 0", "line 10: [motor]: pole_pairs is 0"},
 		{"pole_pairs = 6", "pole_pairs = 1.5", "pole_pairs is 1.5; give a whole number"},
@@ -56,6 +56,7 @@ func TestMotorFaultsNameTheirKey(t *testing.T) {
 		{"12e3", "{ current = [100, 200], hz = [9e3] }", "one frequency for each current"},
 		{"12e3", "{ current = [100], khz = [9] }", `did you mean "hz"`},
 		{"12e3", `"none.json"`, "line 7: [converter] f_sw: open"},
+		{"12e3", "12\nmin_pulses = 10", "line 7: [converter]: f_sw is 12; give the switching frequency in Hz, not in kHz"},
 		{"12e3", "12e3\nmin_pulses = -1", "line 8: [converter]: min_pulses is -1"},
 		{"12e3", "{ current = [1, 2], hz = [9e3, 9e5] }\ndead_time = 1e-6", "dead_time is 1e-06"},
 	} {
@@ -80,17 +81,23 @@ func TestMotorColumnsAreInTheUnitsOfTheirHeaders(t *testing.T) {
 	path := edited(t, "motor.toml", `"speed_rpm"`, `"speed"`)
 	for header, want := range map[string][2]float64{
 		"torque_nm,speed_rpm": {1, math.Pi / 30}, "Torque (kNm),Speed (rad/s)": {1e3, 1}, "M [Nm],speed [1/s]": {1, 2 * math.Pi}, "torque,speed": {1, math.Pi / 30},
+		"torque_ft_lbs,speed_rpm": {1.3558179483, math.Pi / 30}, "torque_kNm_filtered,speed_rad_s": {1e3, 1}, "torque_mNm,speed_rps": {1e-3, 2 * math.Pi},
+		"M (N·m),speed (rpm)": {1, math.Pi / 30},
 	} {
 		c := expect.Must(open(t, path, "time_s,battery_a,"+header+"\n0,5,0.1,30\n0.01,6,-0.2,-60\n", study.Options{}))
 		wantSignal(t, header, c.Mission.Current, 0.1*want[0], -0.2*want[0])
 		wantSignal(t, header, c.Mission.Speed, 30*want[1], -60*want[1])
 		expect.Near(t, "the motor's own speed", c.System.Motor.Speed, -45*want[1], 1e-12)
-		if warned(c, "is in rpm") != (header == "torque,speed") {
+		if bare := header == "torque,speed"; warned(c, "is in rpm") != bare || warned(c, "is in Nm") != bare {
 			t.Errorf("%s gives the warnings %q", header, c.Warnings)
 		}
 	}
 	_, err := open(t, path, "time_s,current_a,speed_rpm\n0,1,0\n1,2,0\n", study.Options{})
 	expect.Error(t, err, "is in A, but [motor] needs a torque")
+	_, err = open(t, path, "time_s,torque_mnm,speed_rpm\n0,1,0\n1,2,0\n", study.Options{})
+	expect.Error(t, err, "is in mnm")
+	angular := expect.Must(open(t, edited(t, "motor.toml", `"speed_rpm"`, `"omega"`), "time_s,torque_nm,omega [1/s]\n0,1,5\n1,2,6\n", study.Options{}))
+	wantSignal(t, "omega in 1/s", angular.Mission.Speed, 5, 6)
 	c := expect.Must(open(t, path, "time_s,load (%),speed_rpm\n0,10,0\n1,-20,3000\n", study.Options{Peak: 150}))
 	wantSignal(t, "the scaled torque", c.Mission.Current, 75, -150)
 	if !warned(c, "starts or reverses under load within one step, first at 1 s") {
@@ -109,6 +116,15 @@ func TestLoggedCurrentsAreKept(t *testing.T) {
 	if n := c.System.Converter.Parallel; n != 3 {
 		t.Errorf("a peak of 500 A takes %d devices of 200 A", n)
 	}
+	c = expect.Must(open(t, path, "time,id,iq,speed_rpm\ns,Arms,Arms,rpm\n0,-30,40,10\n0.1,0,10,10\n", study.Options{}))
+	wantSignal(t, "i_d from RMS", c.Mission.ID, -30*math.Sqrt2, 0)
+	wantSignal(t, "the torque from RMS", c.Mission.Current, 9*40*math.Sqrt2*(0.0436+30*math.Sqrt2*70e-6), 9*10*math.Sqrt2*0.0436)
+}
+
+func TestReluctanceMotorWithWeakMagnetsIsNoSlip(t *testing.T) {
+	path := edited(t, "motor.toml", "pole_pairs = 6", "pole_pairs = 2", "5.3e-3", "0.6", "71e-6", "18e-3", "141e-6", "110e-3", "0.0436", "0.05")
+	_, err := open(t, path, "time_s,torque_nm,speed_rpm\n0,45,500\n1,5,3000\n", study.Options{})
+	expect.NoError(t, err)
 }
 
 func TestVehicleFollowsTheRoadSpeed(t *testing.T) {
@@ -143,6 +159,9 @@ func TestRoadSpeedThatNoVehicleHas(t *testing.T) {
 		}
 		if c := expect.Must(open(t, carStudy(t, ""), table, study.Options{})); !warned(c, words) || words == "" && warned(c, "road speed") {
 			t.Errorf("the warnings are %q, want one with %q", c.Warnings, words)
+		}
+		if c := expect.Must(open(t, carStudy(t, ""), table, study.Options{Profile: profile.Options{Step: 1}})); !warned(c, "a step of 1 s averages the rows") {
+			t.Errorf("averaging gives the warnings %q", c.Warnings)
 		}
 	}
 }

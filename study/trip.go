@@ -50,7 +50,7 @@ func (t tripSignal) ReadAt(dst []float64, first int) error {
 func (t trip) warnings() (warnings []string, err error) {
 	const (
 		mostAcceleration = 20.0 // m/s², beyond what tyres give on a road
-		mostNoise        = 0.1  // m/s² RMS: about a tenth of a car's acceleration in town
+		mostNoise        = 0.2  // m/s² RMS; a speed in steps of 0.1 km/h at 10 Hz has half of that
 	)
 	acceleration := t.signal(func(_, acceleration, _ float64) float64 { return acceleration })
 	var before [2]float64
@@ -71,9 +71,9 @@ func (t trip) warnings() (warnings []string, err error) {
 		warnings = append(warnings, fmt.Sprintf("the road speed changes by %.3g m/s² at %.6g s, which no vehicle does; check that sample, and the units of speed and time", peak, float64(peakAt)*t.step))
 	}
 	// White noise in the speed gives an acceleration whose successive changes have a mean product of −2 times its variance.
-	if noise := math.Sqrt(max(-products, 0) / float64(2*acceleration.Len())); noise > mostNoise && t.step < 1 {
-		warnings = append(warnings, fmt.Sprintf("the road speed is noisy or rounded, which adds about %.2g m/s² RMS to the acceleration, and so shortens the life; "+
-			"smooth it, or resample it with Options.Step = 1", noise))
+	if noise := math.Sqrt(max(-products, 0) / float64(2*acceleration.Len())); noise > mostNoise {
+		warnings = append(warnings, fmt.Sprintf("the road speed is noisy or rounded, which adds about %.2g m/s² RMS to the acceleration, and so the life is not accurate; "+
+			"use a log of the motor's torque if there is one, since smoothing the speed also softens each launch, and makes the life too long", noise))
 	}
 	return warnings, err
 }

@@ -73,6 +73,9 @@ func (s *Study) fromRoadSpeed(c *Case, in *signals) error {
 		return err
 	}
 	c.Warnings = append(warnings, c.Warnings...)
+	if s.doc.Motor.Speed != nil {
+		c.Warnings = append(c.Warnings, "[motor] speed has no effect on a profile, since [vehicle] gives the speed")
+	}
 	s.divideSteps(c, &t)
 	m.Current = t.signal(v.Torque)
 	m.Speed = t.signal(func(speed, _, _ float64) float64 { return v.MotorSpeed(speed) })

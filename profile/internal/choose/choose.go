@@ -31,6 +31,7 @@ type Signal struct {
 	Index         int
 	Name, Unit    string
 	Scale, Offset float64
+	RMS           bool // its name or its unit says so
 }
 
 // Convert returns a number of the column in its Unit.
@@ -122,7 +123,7 @@ func (col *column) fits(want string) bool {
 	case col.unit != "":
 		return label.Factor(col.unit, want) != 0
 	case want == label.NewtonMetres:
-		return label.Mentions(col.base, "torque trq drehmoment couple")
+		return label.Mentions(col.base, "torque trq drehmoment couple") || label.TorqueUnit(col.base) != ""
 	}
 	return label.Mentions(col.base, label.SpeedWords)
 }

@@ -33,11 +33,14 @@ func (c *chooser) signal(col *column, main bool) (Signal, error) {
 	} else if err := col.checkUnits("Options.Unit"); err != nil {
 		return Signal{}, err
 	}
+	if main && c.Want == label.NewtonMetres {
+		written = cmp.Or(written, label.TorqueUnit(col.Name))
+	}
 	si := cmp.Or(col.holds, c.Want, label.Amperes)
 	if !label.IsUnit(written) && (main || col.holds != "") { // nothing is expected of an extra column
 		written = cmp.Or(c.looseUnit(col, si, "Options.Unit"), written)
 	}
-	s := Signal{Index: col.index, Name: col.Name, Unit: written, Scale: 1}
+	s := Signal{Index: col.index, Name: col.Name, Unit: written, Scale: 1, RMS: label.Mentions(col.Name+" "+written, "rms arms eff aeff")}
 	unit, known := label.ParseUnit(written)
 	switch {
 	case known && unit.Scale == 0:

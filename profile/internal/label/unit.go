@@ -65,14 +65,13 @@ var spellings = []struct {
 
 // otherUnits are recognised in names and rows of units, and never converted.
 const otherUnits = "hz khz mhz rpm nm knm % pu p.u. ohm mohm ω mω ah mah wh kwh j mj m/s km/h kph mph rad/s 1/s 1/min " +
-	"deg rad va kva var kvar bar pa kpa w/m2 w/m² w/m^2 mm um cycles ° pct percent n·m n.m n*m n-m lbft lb-ft"
+	"deg rad va kva var kvar bar pa kpa w/m2 w/m² w/m^2 mm um cycles ° pct percent n·m n.m n*m n-m"
 
 // multiples gives, for units that the reader of profiles leaves as they are, the factor of each spelling.
 var multiples = map[string]map[string]float64{
 	"Hz":     {"hz": 1, "1/s": 1, "khz": 1e3, "rad/s": 1 / (2 * math.Pi)},
 	"pu":     {"pu": 1, "p.u.": 1, "-": 1, "%": 0.01, "pct": 0.01, "percent": 0.01},
 	"rad":    {"rad": 1, "deg": math.Pi / 180, "degree": math.Pi / 180, "°": math.Pi / 180},
-	"Nm":     {"nm": 1, "n·m": 1, "n.m": 1, "n*m": 1, "n-m": 1, "knm": 1e3, "lbft": poundFoot, "lb-ft": poundFoot},
 	"m/s":    {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704},
 	"rad/s":  {"rad/s": 1, "deg/s": math.Pi / 180, "1/s": 2 * math.Pi, "rpm": math.Pi / 30, "krpm": 1e3 * math.Pi / 30},
 	"var":    {"var": 1, "va": 1, "w": 1, "kvar": 1e3, "kva": 1e3, "mvar": 1e6},
@@ -81,12 +80,13 @@ var multiples = map[string]map[string]float64{
 	"cycles": {"cycle": 1, "cyc": 1, "zyklen": 1, "count": 1, "n": 1, "#": 1, "1": 1, "-": 1},
 }
 
-const poundFoot = 1.3558179483 // Nm
-
 // Factor returns what takes a number in unit to base, or 0.
 func Factor(unit, base string) float64 {
 	if u, ok := ParseUnit(unit); ok && u.SI == base && u.Offset == 0 {
 		return u.Scale
+	}
+	if base == NewtonMetres {
+		return torqueFactor(unit)
 	}
 	if speed := speedUnit(Words(unit), isQuotient(unit)); speed != "" {
 		return multiples[base][speed]

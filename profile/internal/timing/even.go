@@ -61,6 +61,7 @@ func (r *Record) Describe(cfg Config) (Clock, error) {
 // MakeEven makes the columns evenly stepped and returns the step in s.
 func (r *Record) MakeEven(cfg Config) (float64, error) {
 	step, f := r.checkSteps(cfg)
+	rows := r.Len()
 	var err error
 	if f != nil {
 		step, err = r.correctSteps(f, cfg)
@@ -76,6 +77,9 @@ func (r *Record) MakeEven(cfg Config) (float64, error) {
 		step, err = r.resample(path{Record: r, held: !cfg.Continuous}, cfg, step, fmt.Sprintf("the step of %.6g s was", step))
 	case cfg.Step > 0:
 		step = cfg.Step
+	}
+	if cfg.Continuous && err == nil && 2*rows > 3*r.Len() && cfg.Step > 0 {
+		r.info.Warnf("a step of %.6g s averages the rows, which lowers their rate of change; for a road speed that softens each launch, so the life can be many times too long", step)
 	}
 	r.flush()
 	r.fail(err)
