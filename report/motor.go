@@ -13,7 +13,6 @@ import (
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/model"
-	"example.org/wearbode/timedomain"
 	"example.org/wearbode/timedomain/rainflow"
 )
 
@@ -23,11 +22,9 @@ type motorRecord struct {
 	damage      [2][]float64
 }
 
-func (r *motorRecord) addTrace(t *timedomain.Trace) {
-	r.torque = append(r.torque, t.Torque...)
-	for _, speed := range t.Speed {
-		r.rpm = append(r.rpm, speed/drive.RPM)
-	}
+// addPoints takes the next torques in Nm and speeds in rpm.
+func (r *motorRecord) addPoints(torque, rpm []float64) {
+	r.torque, r.rpm = append(r.torque, torque...), append(r.rpm, rpm...)
 }
 
 // addCycle gives a cycle's damage to the step in which it peaks. Steps are so many seconds long.

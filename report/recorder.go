@@ -86,7 +86,8 @@ func newRecorder(system *model.System, step float64, hooks *timedomain.Options) 
 
 // free drops the whole signals. Their files were only scratch.
 func (r *recorder) free() {
-	_, r.motor = r.current.whole.Close(), nil
+	r.motor = nil
+	_ = r.current.whole.Close()
 	for _, d := range r.devices {
 		_ = d.loss.whole.Close()
 	}
@@ -106,13 +107,16 @@ func (r *recorder) add(t *timedomain.Trace) error {
 	}
 	followed := t.Current
 	if t.Torque != nil {
-		rpm := floats.ScaleTo(make([]float64, len(t.Speed)), 1/drive.RPM, t.Speed)
+		rpm := make([]float64, len(t.Speed))
+		for k, speed := range t.Speed {
+			rpm[k] = speed / drive.RPM
+		}
 		followed = t.Torque
 		r.torque.add(t.First, r.stride, t.Torque, t.Torque)
 		r.rpm.add(t.First, r.stride, rpm, rpm)
-	}
-	if r.motor != nil {
-		r.motor.addTrace(t)
+		if r.motor != nil {
+			r.motor.addPoints(t.Torque, rpm)
+		}
 	}
 	r.worstError = max(r.worstError, floats.Distance(followed, t.Reference, math.Inf(1)))
 	r.reference.add(t.First, r.stride, t.Reference, t.Reference)

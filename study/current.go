@@ -36,8 +36,8 @@ func (s *Study) setCurrent(c *Case, in *signals, peak float64) error {
 	if keys.Quantity != "" && keys.Quantity != "current" && keys.Quantity != "power" {
 		return s.wrongType("profile.quantity", string(keys.Quantity), `"current" or "power"`)
 	}
-	power := keys.Quantity == "power" || keys.ReactivePower != nil && c.System.Converter.Inverter()
-	c.Mission.Current = in.values
+	power := keys.Quantity == "power" || keys.ReactivePower != nil && converter.Inverter()
+	m.Current = in.values
 	switch {
 	case power && (keys.Quantity == "current" || in.unit != "" && in.unit != "W"):
 		return s.errorf("profile", "%w", option.Errorf("[profile] asks for a power in W, but the column %q of %s is not a power; choose another with Options.Column", c.Column, c.Name))

@@ -113,23 +113,28 @@ func (s *Study) limit(system *model.System) (float64, error) {
 	if l == nil {
 		return 0, nil
 	}
-	limit := l.Limit
+	if l.Limit != 0 {
+		return l.Limit, nil
+	}
+	own, other := export.LimitNameFor("A"), export.LimitNameFor("Nm")
+	if system.Motor != nil {
+		own, other = other, own
+	}
 	for _, given := range []givenSystem{l.Prefilter, l.Controller, l.ClosedLoop} {
-		if limit != 0 || given.path == "" {
+		if given.path == "" {
 			continue
 		}
-		own, other := export.LimitNameFor("A"), export.LimitNameFor("Nm")
-		if system.Motor != nil {
-			own, other = other, own
-		}
-		var err error
-		if limit, err = export.ReadConstant(string(given.path), own); err != nil {
+		limit, err := export.ReadConstant(string(given.path), own)
+		if err != nil {
 			return 0, s.errorf("loop", "%w", err)
 		}
-		if foreign, _ := export.ReadConstant(string(given.path), other); foreign != 0 && limit == 0 {
+		if limit != 0 {
+			return limit, nil
+		}
+		if foreign, _ := export.ReadConstant(string(given.path), other); foreign != 0 {
 			name, unit := system.Reference()
 			return 0, s.errorf("loop", "[loop]: %s brings %s, but this study's reference is a %s; give limit in %s, or design again with this study", given.path, other, name, unit)
 		}
 	}
-	return limit, nil
+	return 0, nil
 }

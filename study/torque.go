@@ -53,6 +53,9 @@ func (s *Study) setTorque(c *Case, in *signals, peak float64) (err error) {
 
 // warnOfCoarseLaunch warns if the steps are too long to show the low speeds of a launch under much of the largest torque in Nm.
 func (c *Case) warnOfCoarseLaunch(topTorque float64) error {
+	if c.System.Vehicle != nil {
+		return nil // divideSteps shortens a trip's steps, and has its own warning
+	}
 	const mostPeriods = 4 // of the output, in the first step of a launch; real trips at 0.1 s have about one
 	m, before, found := &c.Mission, math.NaN(), -1
 	var errTorque error
@@ -67,7 +70,7 @@ func (c *Case) warnOfCoarseLaunch(topTorque float64) error {
 			before = periods
 		}
 	})
-	if found >= 0 && c.System.Vehicle == nil {
+	if found >= 0 {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("the motor starts or reverses under load within one step, first at %.6g s; "+
 			"a step of %.3g s misses the heat at low speed, so the life can be too long; give a log with shorter steps", float64(found)*m.Step, m.Step))
 	}

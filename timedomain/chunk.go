@@ -101,7 +101,9 @@ type inputRange struct {
 
 // scanInputs checks every sample of the mission, and finds the extremes.
 func (s *setup) scanInputs(ctx context.Context) (inputRange, error) {
-	low, high := make([]float64, 8), make([]float64, 8) // in the order of listInputs
+	const current, vdc, modulation, fSw = 0, 2, 4, 6 // places in listInputs
+	count := len(s.listInputs(new(chunk)))
+	low, high := make([]float64, count), make([]float64, count)
 	var found inputRange
 	err := s.eachChunk(ctx, 0, func(c *chunk) error {
 		if c.first == 0 {
@@ -125,10 +127,10 @@ func (s *setup) scanInputs(ctx context.Context) (inputRange, error) {
 		}
 		return nil
 	})
-	found.minCurrent, found.peakCurrent = low[0], max(-low[0], high[0])
-	found.maxVDC, found.maxModulation = high[2], high[4]
-	if dead := s.system.Converter.DeadTime; err == nil && dead*high[6] >= device.MaxDeadShare {
-		err = fmt.Errorf("the switching frequency reaches %g Hz, which is too high for a dead_time of %g s; check both, and their units", high[6], dead)
+	found.minCurrent, found.peakCurrent = low[current], max(-low[current], high[current])
+	found.maxVDC, found.maxModulation = high[vdc], high[modulation]
+	if dead := s.system.Converter.DeadTime; err == nil && dead*high[fSw] >= device.MaxDeadShare {
+		err = fmt.Errorf("the switching frequency reaches %g Hz, which is too high for a dead_time of %g s; check both, and their units", high[fSw], dead)
 	}
 	return found, err
 }
