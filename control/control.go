@@ -1,5 +1,5 @@
-// Package control holds the stages ahead of the converter, one in each file: the [Limit] on
-// the reference, and the current [Loop]. [Chain] puts a system's stages in order.
+// Package control holds the stages ahead of the converter, one in each file: the [Limit] on the reference,
+// the thermal governor, the current [Loop], and the outer loop around them. [Chain] puts a system's stages in order.
 // Behind them, [OperatingPoints] applies the motor and the schedule of the switching frequency.
 package control
 
@@ -11,17 +11,37 @@ import (
 	"example.org/wearbode/transfer"
 )
 
-// Chain returns the stages from a system's reference to its current: system.Stages, the limit, and the loop.
-// Every command takes its stages from here.
+// Chain returns the stages from a system's reference to its current: system.Stages, the limit, the governor and the loop.
+// An outer loop is one stage that holds the last three. Every command takes its stages from here.
 func Chain(system model.System) model.Chain {
 	chain := append(model.Chain{}, system.Stages...)
+	if system.Outer != nil {
+		return append(chain, outer{&system})
+	}
 	if system.Limit > 0 {
 		chain = append(chain, Limit(system.Limit))
+	}
+	if system.Governor != nil {
+		chain = append(chain, governor{system.Governor})
 	}
 	if system.Loop != (transfer.Loop{}) {
 		chain = append(chain, Loop(system.Loop))
 	}
 	return chain
+}
+
+// Nonlinear returns the first stage of a system that a spectrum cannot pass through, or nil.
+// The limit is no such stage, since the spectral path applies it behind the loop.
+func Nonlinear(system model.System) model.Stage {
+	switch {
+	case len(system.Stages) > 0:
+		return system.Stages[0]
+	case system.Governor != nil:
+		return governor{system.Governor}
+	case system.Outer != nil && (system.Outer.Limit > 0 || system.Limit > 0):
+		return outer{&system}
+	}
+	return nil
 }
 
 // Points is a mission as the converter runs it: its current is in A, also with a motor.

@@ -1,6 +1,7 @@
 package control
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -21,6 +22,9 @@ func (l Limit) Clip(current float64) float64 {
 	}
 	return min(max(current, -float64(l)), float64(l))
 }
+
+// Lower returns the lower of two limits, where zero is no limit.
+func (l Limit) Lower(other Limit) Limit { return cmp.Or(Limit(l.Clip(float64(other))), l) }
 
 // Apply returns the mission with its current clipped.
 func (l Limit) Apply(_ context.Context, in model.Mission) (out model.Mission, release func(), err error) {

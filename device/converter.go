@@ -169,7 +169,7 @@ func (c *Converter) Check() error {
 func (c *Converter) checkCircuit() error {
 	topologies := []string{string(DC), string(Boost), string(HalfBridge), string(FullBridge), string(ThreePhase)}
 	if c.Schedule != nil {
-		if err := c.Schedule.check(); err != nil {
+		if err := c.Schedule.Check(); err != nil {
 			return err
 		}
 	}

@@ -11,8 +11,8 @@ import (
 // Schedule is a switching frequency over the magnitude of the converter's current.
 // It is linear between its points, and level beyond them.
 type Schedule struct {
-	Current []float64 // A, rising; see [Topology] for which current
-	Hz      []float64
+	Current []float64 `json:"current_a"` // A, rising; see [Topology] for which current
+	Hz      []float64 `json:"hz"`
 }
 
 // At returns the switching frequency in Hz at a current in A.
@@ -25,8 +25,8 @@ func (s *Schedule) At(current float64) float64 {
 	return s.Hz[k-1] + (s.Hz[k]-s.Hz[k-1])*(current-s.Current[k-1])/(s.Current[k]-s.Current[k-1])
 }
 
-// check returns an error that names the study key of an invalid value.
-func (s *Schedule) check() error {
+// Check returns an error that names the study key of an invalid value.
+func (s *Schedule) Check() error {
 	if len(s.Current) == 0 || len(s.Current) != len(s.Hz) {
 		return fmt.Errorf("f_sw has %d values of current and %d of hz; give one frequency for each current", len(s.Current), len(s.Hz))
 	}

@@ -45,6 +45,9 @@ type Mission struct {
 	ID    Signal // A: the motor's i_d as it was logged, in place of the one with the least current
 
 	Distance float64 // m that a vehicle travels in one pass; 0 if there is none
+
+	// OuterError is set in the mission that leaves an outer loop, and is otherwise nil.
+	OuterError *OuterError
 }
 
 // Signals returns a pointer to each signal that the mission has, so that all can be cut or resampled alike.

@@ -6,6 +6,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -24,6 +25,9 @@ type System struct {
 	Loop      transfer.Loop // the zero Loop tracks perfectly
 	Limit     float64       // A: the reference is clipped to ±Limit ahead of the loop and its prefilter; 0 for none
 	Stages    Chain         // further stages, ahead of the limit; control.Chain gives all stages in order
+
+	Governor *device.Governor // if not nil, it acts between the limit and the loop
+	Outer    *OuterLoop       // if not nil, it is closed around the limit, the governor and the loop
 
 	// Motor, if not nil, is the load of a three-phase inverter. The reference is then its torque,
 	// and so Limit, the loop and the stages are in Nm wherever they say A.
@@ -55,7 +59,25 @@ func (s *System) Check() error {
 	if _, err := s.Loop.ClosedLoop(); err != nil {
 		return fmt.Errorf("[loop]: %w", err)
 	}
-	return s.checkMotor()
+	if s.Outer != nil {
+		if err := s.Outer.check(); err != nil {
+			return fmt.Errorf("[outer]: %w", err)
+		}
+	}
+	return cmp.Or(s.checkGovernor(), s.checkMotor())
+}
+
+func (s *System) checkGovernor() error {
+	if s.Governor == nil {
+		return nil
+	}
+	if name, unit := s.Reference(); s.Governor.Unit != unit {
+		return fmt.Errorf("[loop]: governor is for a reference in %q, but this study's is a %s in %s; design again with this study", s.Governor.Unit, name, unit)
+	}
+	if err := s.Governor.Check(); err != nil {
+		return fmt.Errorf("[loop]: governor: %w", err)
+	}
+	return nil
 }
 
 func (s *System) checkMotor() error {

@@ -188,10 +188,17 @@ func (f *facts) addLoop(s *model.System) {
 		}
 		return fmt.Sprintf("a %s of order %d", name, s.Order())
 	}
-	f.add("Current loop", when(l == transfer.Loop{}, "none: the "+reference+" equals its reference"),
+	f.add("Current loop", when(l == transfer.Loop{}, "none: the "+reference+" follows at once"),
 		given("PI with a bandwidth of %s Hz", l.Bandwidth), given("Kp %s V/A", l.Kp), given("Ki %s V/(A s)", l.Ki),
 		system("controller", l.Controller), system("given closed loop", l.Closed), system("prefilter", l.Prefilter),
 		given("R %s Ω", l.R), given("L %s H", l.L), given("delay %s s", l.Delay), given("the reference is clipped to ±%s "+unit, s.Limit))
+	if g := s.Governor; g != nil {
+		f.add("Governor", given("a ceiling of %s K above ambient", g.Ceiling), given("plus %s of the mean rise", g.Follow), given("a horizon of %s s", g.Horizon), given("a gain of %s "+unit+"/K", g.Gain))
+	}
+	if o := s.Outer; o != nil {
+		f.add("Outer loop", when(o.Reference, "the profile is its reference"), when(!o.Reference, "the profile is its load"), system("plant", &o.Plant), given("kp %s", o.Kp), given("ki %s", o.Ki),
+			system("controller", o.Controller), given("limited to ±%s "+unit, o.Limit), cmp.Or(given("sampled every %s s", o.SampleTime), "sampled at the profile's step"))
+	}
 }
 
 func (f *facts) addLaw(law lifetime.Law) {

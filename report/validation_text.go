@@ -119,8 +119,14 @@ func (v *Validation) loadFacts() page.Facts {
 		f.add("Random records", fmt.Sprintf("%d, each of %s samples at steps of %s", s.Records, output.Count(s.Samples), output.Duration(s.Step)))
 		return page.Facts(f)
 	}
+	if o := v.system.Outer; o != nil && o.Reference {
+		referenceUnit = "in the unit of the plant's output"
+	}
 	f.add("Record", fmt.Sprintf("%s samples, each held for %s", output.Count(v.samples), output.Duration(m.Step)),
 		fmt.Sprintf("from %s to %s %s", output.Number(slices.Min(v.reference.low)), output.Number(slices.Max(v.reference.high)), referenceUnit))
+	if e := v.Result.Rainflow.OuterError; e != nil {
+		f.add("Error of the outer loop", output.Number(e.RMS)+" RMS", output.Number(e.Peak)+" at its peak", "in the unit of the plant's output")
+	}
 	if v.system.Motor != nil {
 		f.add("Motor currents", when(m.ID != nil, "as logged"), when(m.ID == nil, "the least that give the torque, with field weakening"))
 	}

@@ -61,6 +61,8 @@ func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, 
 	switch motor := s.doc.Motor; {
 	case s.doc.Vehicle != nil:
 		read.Want = profile.RoadSpeed
+	case s.profileIsOuterReference():
+		read.Want, read.OrPower = profile.Any, false
 	case motor != nil && motor.IQ != "":
 		if read.Column != "" && !strings.EqualFold(read.Column, motor.IQ) {
 			return nil, s.errorf("motor.i_q", "%w", option.Errorf("[motor] i_q names the column %q, and Options.Column another; give one of them", motor.IQ))
@@ -141,7 +143,10 @@ func (s *Study) assemble(ctx context.Context, c *Case, values column, extra []co
 	if c.System.Motor != nil {
 		setReference = s.setTorque
 	}
-	if err := setReference(c, in, peak); err != nil || !s.doc.Converter.Parallel.auto {
+	if err := setReference(c, in, peak); err != nil {
+		return err
+	}
+	if err := s.checkOuter(ctx, c); err != nil || !s.doc.Converter.Parallel.auto {
 		return err
 	}
 	return s.chooseParallel(ctx, c)

@@ -41,7 +41,7 @@ func (s *Study) setCurrent(c *Case, in *signals, peak float64) error {
 	switch {
 	case power && (keys.Quantity == "current" || in.unit != "" && in.unit != "W"):
 		return s.errorf("profile", "%w", option.Errorf("[profile] asks for a power in W, but the column %q of %s is not a power; choose another with Options.Column", c.Column, c.Name))
-	case power || in.unit == "W" && keys.Quantity == "" && peak == 0:
+	case power || in.unit == "W" && keys.Quantity == "" && peak == 0 && !s.profileIsOuterReference():
 		if err := s.fromPower(c, in); err != nil {
 			return err
 		}

@@ -47,8 +47,7 @@ func (s *Study) setSwitchingFrequency(c *device.Converter, typical map[string]fl
 	f := s.doc.Converter.FSw
 	c.FSw, c.Schedule = f.or(typical), (*device.Schedule)(f.schedule)
 	if f.path != "" {
-		c.Schedule = new(device.Schedule)
-		if c.Schedule.Current, c.Schedule.Hz, err = export.ReadSchedule(string(f.path)); err != nil {
+		if c.Schedule, err = export.ReadSchedule(string(f.path)); err != nil {
 			return s.errorf("converter.f_sw", "[converter] f_sw: %w", err)
 		}
 	}

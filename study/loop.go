@@ -1,9 +1,12 @@
 package study
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"reflect"
 
+	"example.org/wearbode/control"
 	"example.org/wearbode/model"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/export"
@@ -20,6 +23,7 @@ type loopSection struct {
 	Controller givenSystem `toml:"controller"`
 	ClosedLoop givenSystem `toml:"closed_loop"`
 	Prefilter  givenSystem `toml:"prefilter"`
+	Governor   filePath    `toml:"governor"`
 }
 
 // givenSystem is a linear system, named by its file or written out.
@@ -68,27 +72,30 @@ func (s *Study) loop() (loop transfer.Loop, err error) {
 	if l == nil {
 		return loop, nil
 	}
-	for _, given := range []struct {
-		key   string
-		value float64
-	}{{"loop.r", l.R}, {"loop.l", l.L}, {"loop.bandwidth", l.Bandwidth}, {"loop.limit", l.Limit}} {
-		if s.lines[given.key] > 0 && given.value <= 0 {
-			return loop, s.wrongType(given.key, given.value, "a value above zero")
-		}
+	if err := cmp.Or(s.aboveZero("loop.r", l.R), s.aboveZero("loop.l", l.L), s.aboveZero("loop.bandwidth", l.Bandwidth), s.aboveZero("loop.limit", l.Limit)); err != nil {
+		return loop, err
 	}
 	loop = transfer.Loop{R: l.R, L: l.L, Delay: l.Delay, Kp: l.Kp, Ki: l.Ki, Bandwidth: l.Bandwidth}
-	if loop.Controller, err = s.linearSystem(l.Controller, export.Controller); err != nil {
+	if loop.Controller, err = s.linearSystem("loop.controller", l.Controller, export.Controller); err != nil {
 		return loop, err
 	}
-	if loop.Closed, err = s.linearSystem(l.ClosedLoop, export.ClosedLoop); err != nil {
+	if loop.Closed, err = s.linearSystem("loop.closed_loop", l.ClosedLoop, export.ClosedLoop); err != nil {
 		return loop, err
 	}
-	loop.Prefilter, err = s.linearSystem(l.Prefilter, export.Prefilter)
+	loop.Prefilter, err = s.linearSystem("loop.prefilter", l.Prefilter, export.Prefilter)
 	return loop, err
 }
 
-// linearSystem returns nil for a system that is not given. Its kind is its key.
-func (s *Study) linearSystem(given givenSystem, kind export.Kind) (*transfer.System, error) {
+// aboveZero refuses a value that the study gives as zero or less.
+func (s *Study) aboveZero(key string, value float64) error {
+	if s.lines[key] > 0 && value <= 0 {
+		return s.wrongType(key, value, "a value above zero")
+	}
+	return nil
+}
+
+// linearSystem returns nil for a system that is not given.
+func (s *Study) linearSystem(key string, given givenSystem, kind export.Kind) (*transfer.System, error) {
 	var system transfer.System
 	var err error
 	switch {
@@ -100,41 +107,69 @@ func (s *Study) linearSystem(given givenSystem, kind export.Kind) (*transfer.Sys
 		return nil, nil
 	}
 	if err != nil {
-		key := join("loop", string(kind))
 		return nil, s.errorf(key, "%s: %w", describe(key), err)
 	}
 	return &system, nil
 }
 
-// limit returns the limit on the system's reference, in its unit, or 0 for none. Unless the study sets
-// its own, a design's file brings the limit that it was tuned with.
-func (s *Study) limit(system *model.System) (float64, error) {
+// addLimits sets the system's limit and its governor. Unless the study sets its own limit, the file of a
+// prefilter or a controller brings the one that it was tuned with. That of a governor applies as well.
+func (s *Study) addLimits(system *model.System) (err error) {
 	l := s.doc.Loop
 	if l == nil {
-		return 0, nil
+		return nil
 	}
-	if l.Limit != 0 {
-		return l.Limit, nil
+	system.Limit = l.Limit
+	for _, given := range []givenSystem{l.Prefilter, l.Controller, l.ClosedLoop} {
+		if system.Limit == 0 && err == nil {
+			system.Limit, err = s.limitIn(given.path, "loop", system)
+		}
+	}
+	if err != nil || l.Governor == "" {
+		return err
+	}
+	if system.Governor, err = export.ReadGovernor(string(l.Governor)); err != nil {
+		return s.errorf("loop.governor", "[loop] governor: %w", err)
+	}
+	limit, err := s.limitIn(l.Governor, "loop", system)
+	system.Limit = float64(control.Limit(system.Limit).Lower(control.Limit(limit)))
+	return err
+}
+
+// limitIn returns the limit in a design's file that a section names, in the unit of the system's reference. It is 0 without a file or a limit.
+func (s *Study) limitIn(path filePath, section string, system *model.System) (float64, error) {
+	if path == "" {
+		return 0, nil
 	}
 	own, other := export.LimitNameFor("A"), export.LimitNameFor("Nm")
 	if system.Motor != nil {
 		own, other = other, own
 	}
-	for _, given := range []givenSystem{l.Prefilter, l.Controller, l.ClosedLoop} {
-		if given.path == "" {
-			continue
+	limit, err := export.ReadConstant(string(path), own)
+	if err == nil && limit < 0 {
+		err = fmt.Errorf("%s: %s is %g; give a limit above zero", path, own, limit)
+	}
+	if err != nil {
+		return 0, s.errorf(section, "%w", err)
+	}
+	if foreign, _ := export.ReadConstant(string(path), other); limit == 0 && foreign != 0 {
+		name, unit := system.Reference()
+		return 0, s.errorf(section, "[%s]: %s brings %s, but this study's reference is a %s; give limit in %s, or design again with this study", section, path, other, name, unit)
+	}
+	return limit, nil
+}
+
+// halfUsedDesign returns a warning if a file holds both a governor and a schedule, and the study names it for only one of them.
+func (s *Study) halfUsedDesign(system *model.System) []string {
+	const format = "%s holds a %s too, and its life gain needs both; also give %s = %[1]q in %[4]s"
+	if l := s.doc.Loop; l != nil && l.Governor != "" {
+		if schedule, err := export.ReadSchedule(string(l.Governor)); err == nil && !reflect.DeepEqual(schedule, system.Converter.Schedule) {
+			return []string{fmt.Sprintf(format, l.Governor, "schedule", "f_sw", "[converter]")}
 		}
-		limit, err := export.ReadConstant(string(given.path), own)
-		if err != nil {
-			return 0, s.errorf("loop", "%w", err)
-		}
-		if limit != 0 {
-			return limit, nil
-		}
-		if foreign, _ := export.ReadConstant(string(given.path), other); foreign != 0 {
-			name, unit := system.Reference()
-			return 0, s.errorf("loop", "[loop]: %s brings %s, but this study's reference is a %s; give limit in %s, or design again with this study", given.path, other, name, unit)
+	} else if path := s.doc.Converter.FSw.path; path != "" {
+		if _, err := export.ReadGovernor(string(path)); err == nil {
+			return []string{fmt.Sprintf(format, path, "governor", "governor", "[loop]")}
 		}
 	}
-	return 0, nil
+	return nil
 }

@@ -1,5 +1,5 @@
 // Package study reads study files: TOML that describes a converter, its devices,
-// their cooling, any motor and vehicle, the current loop and the lifetime law. docs/study.md lists the keys.
+// their cooling, any motor and vehicle, the loops and the lifetime law. docs/study.md lists the keys.
 //
 // Every key is checked when a study is loaded. A section's values are checked,
 // and the section required, only by the method that uses it. A fault in a study is an [*Error].
@@ -68,6 +68,7 @@ type document struct {
 	Diode     *partSection      `toml:"diode"`
 	Cooling   *coolingSection   `toml:"cooling"`
 	Loop      *loopSection      `toml:"loop"`
+	Outer     *outerSection     `toml:"outer"`
 	Law       map[string]any    `toml:"law"`
 	Profile   profileSection    `toml:"profile"`
 	Life      lifeSection       `toml:"life"`
@@ -162,7 +163,10 @@ func (s *Study) Files() []string {
 		files = append(files, string(c.FSw.path))
 	}
 	if l := s.doc.Loop; l != nil {
-		files = append(files, string(l.Prefilter.path), string(l.Controller.path), string(l.ClosedLoop.path))
+		files = append(files, string(l.Prefilter.path), string(l.Controller.path), string(l.ClosedLoop.path), string(l.Governor))
+	}
+	if o := s.doc.Outer; o != nil {
+		files = append(files, string(o.Plant.path), string(o.Controller.path))
 	}
 	for _, m := range s.doc.Life.Missions {
 		files = append(files, string(m.File))

@@ -87,13 +87,13 @@ func (s *Study) system(typical map[string]float64) (system model.System, warning
 	if system.Loop, err = s.loop(); err != nil {
 		return system, nil, err
 	}
-	if system.Limit, err = s.limit(&system); err != nil {
+	if err := cmp.Or(s.addLimits(&system), s.addOuter(&system)); err != nil {
 		return system, nil, err
 	}
 	if err := system.Check(); err != nil {
 		return system, nil, s.located(err)
 	}
-	return system, warning.Ordered(warnings, s.assumptions(&system)), nil
+	return system, warning.Ordered(warnings, s.halfUsedDesign(&system), s.assumptions(&system)), nil
 }
 
 func (s *Study) addParts(c *device.Converter) (warnings []string, err error) {
@@ -158,7 +158,7 @@ func (s *Study) thermal(ambient *quantity) (model.System, []string, error) {
 	}
 	bare, part := *s, *s.doc.Switch
 	cooling, converter := *cmp.Or(s.doc.Cooling, &coolingSection{}), *cmp.Or(s.doc.Converter, &converterSection{})
-	bare.doc.Loop, bare.doc.Cooling, bare.doc.Converter, bare.doc.Switch = nil, &cooling, &converter, &part
+	bare.doc.Loop, bare.doc.Outer, bare.doc.Cooling, bare.doc.Converter, bare.doc.Switch = nil, nil, &cooling, &converter, &part
 	cooling.Ambient = ambient
 	if cmp.Or(converter.Topology, device.DC) == device.DC {
 		converter.VDC, converter.FSw = new(quantity), new(switchingFrequency)

@@ -24,7 +24,7 @@ func (s *Study) setTorque(c *Case, in *signals, peak float64) (err error) {
 		err = s.fromRoadSpeed(c, in)
 	case logged:
 		err = s.fromLoggedCurrents(c, in)
-	case peak > 0:
+	case peak > 0 || s.profileIsOuterReference():
 		m.Current = in.values
 		c.scaleToPeak(peak, in.peak)
 	default:
@@ -37,6 +37,9 @@ func (s *Study) setTorque(c *Case, in *signals, peak float64) (err error) {
 		return err
 	}
 	meanTorque, topTorque, err := meanAndPeak(m.Current)
+	if s.profileIsOuterReference() { // the torque is known only behind the loop
+		meanTorque, topTorque = 0, 0
+	}
 	if err != nil || m.Speed == nil {
 		return cmp.Or(err, s.checkLoad(&c.System, topTorque, math.Abs(motor.Speed)))
 	}
@@ -53,7 +56,7 @@ func (s *Study) setTorque(c *Case, in *signals, peak float64) (err error) {
 
 // warnOfCoarseLaunch warns if the steps are too long to show the low speeds of a launch under much of the largest torque in Nm.
 func (c *Case) warnOfCoarseLaunch(topTorque float64) error {
-	if c.System.Vehicle != nil {
+	if c.System.Vehicle != nil || topTorque == 0 {
 		return nil // divideSteps shortens a trip's steps, and has its own warning
 	}
 	const mostPeriods = 4 // of the output, in the first step of a launch; real trips at 0.1 s have about one

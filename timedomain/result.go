@@ -25,6 +25,8 @@ type Result struct {
 
 	PeakCurrent float64 // A, the largest magnitude of the converter's current
 	Distance    float64 // m, that of the mission
+	// OuterError is nil without an outer loop.
+	OuterError *model.OuterError
 }
 
 // Device is the outcome for one switch or diode.

@@ -223,7 +223,7 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Duration: s.duration, PeakCurrent: s.inputs.peakCurrent, Distance: s.mission.Distance, Devices: damage.statistics.finish()}
+	result := &Result{Duration: s.duration, PeakCurrent: s.inputs.peakCurrent, Distance: s.mission.Distance, OuterError: s.mission.OuterError, Devices: damage.statistics.finish()}
 	if err := damage.finish(result.Devices); err != nil {
 		return nil, err
 	}

@@ -22,6 +22,9 @@ const (
 	Tustin Method = "tustin"
 	// Hold is exact for an input that is held for each step, so it suits plants.
 	Hold Method = "zoh"
+	// HoldEnd is Hold with the output of the step's end, as [System.Filter] gives it. It adds no delay,
+	// and a prefilter then gives exactly the samples that were simulated.
+	HoldEnd Method = "zoh-end"
 )
 
 // Discrete is the sampled system
@@ -45,8 +48,8 @@ func (s System) Discretise(step float64, method Method) (Discrete, error) {
 	}
 	d := Discrete{source: s, step: step, method: method}
 	switch {
-	case method != Tustin && method != Hold:
-		return Discrete{}, fmt.Errorf("there is no discretisation %q: use %s or %s", method, Tustin, Hold)
+	case method != Tustin && method != Hold && method != HoldEnd:
+		return Discrete{}, fmt.Errorf("there is no discretisation %q: use %s, %s or %s", method, Tustin, Hold, HoldEnd)
 	case s.Order() == 0:
 		d.change = s
 	case method == Tustin:
@@ -54,6 +57,9 @@ func (s System) Discretise(step float64, method Method) (Discrete, error) {
 	default:
 		a, b := zeroOrderHold(slices.Concat(s.A...), slices.Concat(s.B...), s.Order(), step)
 		d.change = System{A: rowsOf(a, s.Order()), B: rowsOf(b, s.Inputs()), C: s.C, D: s.D}
+		if method == HoldEnd {
+			d.change = d.change.outputAfterChange(1)
+		}
 	}
 	if d.change.Check() != nil {
 		return Discrete{}, fmt.Errorf("the system overflows within one step of %g s: shorten the step", step)
@@ -65,8 +71,8 @@ func (s System) Discretise(step float64, method Method) (Discrete, error) {
 // M = (I - A step/2)⁻¹. It is the zero System if there is no such inverse.
 func (s System) bilinearChange(step float64) System {
 	n, m := s.Order(), s.pack()
-	rows, cols := m.Dims()
-	top, bottom := m.Slice(0, n, 0, cols).(*mat.Dense), m.Slice(n, rows, 0, cols).(*mat.Dense)
+	_, cols := m.Dims()
+	top := m.Slice(0, n, 0, cols).(*mat.Dense)
 	var left mat.Dense
 	left.Scale(-step/2, top.Slice(0, n, 0, n))
 	left.Add(&left, linalg.Identity(n))
@@ -75,8 +81,16 @@ func (s System) bilinearChange(step float64) System {
 		return System{}
 	}
 	top.Scale(step, rate)
-	extra := linalg.Mul(bottom.Slice(0, rows-n, 0, n), top)
-	extra.Scale(0.5, extra)
+	return unpack(m, n).outputAfterChange(0.5)
+}
+
+// outputAfterChange takes a system whose A and B give the change in a step. It moves the output to where a share of that change has happened.
+func (s System) outputAfterChange(share float64) System {
+	n, m := s.Order(), s.pack()
+	rows, cols := m.Dims()
+	bottom := m.Slice(n, rows, 0, cols).(*mat.Dense)
+	extra := linalg.Mul(bottom.Slice(0, rows-n, 0, n), m.Slice(0, n, 0, cols))
+	extra.Scale(share, extra)
 	bottom.Add(bottom, extra)
 	return unpack(m, n)
 }
@@ -97,6 +111,26 @@ func (d Discrete) Matrices() (a, b, c, direct [][]float64) {
 // Coefficients in z would hold a slow pole in their last digits; these hold it
 // in all of them. A stage of first order has B2 = A2 = 0.
 type Section struct{ B0, B1, B2, A1, A2 float64 }
+
+// Order returns the number of states that the stage uses.
+func (s Section) Order() int {
+	switch {
+	case s.B2 != 0 || s.A2 != 0:
+		return 2
+	case s.B1 != 0 || s.A1 != 0:
+		return 1
+	}
+	return 0
+}
+
+// Direction returns the sign, 1 or −1, of a cascade's output long after a positive step. An integrator counts by the sign of its ramp.
+func Direction(cascade []Section) float64 {
+	sign := 1.0
+	for _, s := range cascade {
+		sign *= math.Copysign(1, cmp.Or(s.B2, s.B1, s.B0)*cmp.Or(s.A2, s.A1, 1))
+	}
+	return sign
+}
 
 // Sections factors a system with one input and one output into a cascade,
 // slowest stage first.
@@ -135,7 +169,7 @@ func expand(roots []complex128, gain float64, lag int) [3]float64 {
 
 // roots returns the transfer function in q = z - 1.
 func (d Discrete) roots() (ZPK, error) {
-	if d.method == Hold {
+	if d.method != Tustin {
 		return d.change.ZPK()
 	}
 	z, err := d.source.ZPK()

@@ -1,11 +1,9 @@
 package transfer
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
 
 	"example.org/wearbode/internal/num"
 )
@@ -108,7 +106,6 @@ func (l Loop) Compensator() (System, error) {
 	if err := l.check(); err != nil {
 		return System{}, err
 	}
-	kp, ki := l.Kp, l.Ki
 	switch {
 	case !l.hasController():
 		return System{}, errors.New("the loop has no controller: give a bandwidth, the gains kp and ki, or a controller")
@@ -117,11 +114,17 @@ func (l Loop) Compensator() (System, error) {
 	case l.Controller != nil:
 		return *l.Controller, nil
 	case l.Bandwidth != 0:
-		kp, ki = 2*math.Pi*l.Bandwidth*l.L, 2*math.Pi*l.Bandwidth*l.R
-	case ki == 0:
-		return Gain(kp), nil
+		return PI(2*math.Pi*l.Bandwidth*l.L, 2*math.Pi*l.Bandwidth*l.R), nil
 	}
-	return firstOrder(0, ki, kp), nil
+	return PI(l.Kp, l.Ki), nil
+}
+
+// PI returns the controller kp + ki/s, with ki in the unit of kp per second. It has no state if ki is zero.
+func PI(kp, ki float64) System {
+	if ki == 0 {
+		return Gain(kp)
+	}
+	return firstOrder(0, ki, kp)
 }
 
 // undelayed returns the gain around the loop without its delay.
@@ -209,62 +212,4 @@ func (l Loop) checkFeedback() error {
 		return fmt.Errorf("the loop has both %s and %s: keep one of them", given[0], given[1])
 	}
 	return nil
-}
-
-// Margins says how far a stable feedback loop is from instability.
-type Margins struct {
-	Gain            float64 // factor by which the gain may rise; +Inf if there is no limit
-	Phase           float64 // degrees; +Inf if the loop gain never crosses 1
-	Crossover       float64 // Hz, where Phase is measured; 0 if there is none
-	PeakSensitivity float64 // largest |1/(1 + loop gain)|
-}
-
-// Margins returns the margins of the feedback loop, with the exact delay. A
-// loop without a controller, or an unstable one, is an error.
-func (l Loop) Margins() (Margins, error) {
-	if _, err := l.ClosedLoop(); err != nil {
-		return Margins{}, err
-	}
-	if !l.hasController() {
-		return Margins{}, errors.New("the loop has no controller, so it has no margins")
-	}
-	// ClosedLoop has already made both of these without an error.
-	open, _ := l.undelayed()
-	closed, _ := l.closedWithoutPrefilter()
-	response, responseErr := open.Response()
-	both, seriesErr := Series(open, closed)
-	if err := cmp.Or(responseErr, seriesErr); err != nil {
-		return Margins{}, err
-	}
-	poles, err := both.Poles() // the grid spans those of the open and the closed loop
-	if err != nil {
-		return Margins{}, err
-	}
-	return margins(gridAround(poles), func(f float64) complex128 {
-		return response.At(f) * cmplx.Rect(1, -2*math.Pi*f*l.Delay)
-	}), nil
-}
-
-func margins(grid []float64, loop func(f float64) complex128) Margins {
-	m := Margins{Gain: math.Inf(1), Phase: math.Inf(1)}
-	excess := func(f float64) float64 { return cmplx.Abs(loop(f)) - 1 }
-	height := func(f float64) float64 { return imag(loop(f)) }
-	if g := loop(grid[0]); real(g) < 0 && cmplx.Abs(g) < 1 {
-		m.Gain = 1 / cmplx.Abs(g)
-	}
-	for i := 1; i < len(grid); i++ {
-		if f, ok := bisect(excess, grid[i-1], grid[i]); ok {
-			if phase := math.Abs(cmplx.Phase(-loop(f))) * 180 / math.Pi; phase < m.Phase {
-				m.Phase, m.Crossover = phase, f
-			}
-		}
-		if f, ok := bisect(height, grid[i-1], grid[i]); ok {
-			if g := real(loop(f)); -1 < g && g < 0 {
-				m.Gain = math.Min(m.Gain, -1/g)
-			}
-		}
-	}
-	_, peak := maximum(func(f float64) float64 { return 1 / cmplx.Abs(1+loop(f)) }, grid)
-	m.PeakSensitivity = math.Max(peak, 1) // the plant's gain vanishes at high frequency
-	return m
 }

@@ -9,6 +9,7 @@ import (
 
 	"example.org/wearbode/internal/app"
 	"example.org/wearbode/internal/output"
+	"example.org/wearbode/model"
 )
 
 func simulateCommand() command {
@@ -52,7 +53,14 @@ func writeSimulate(text *strings.Builder, r *app.SimulateResult) {
 			writeOtherDevice(text, other)
 		}
 	}
+	writeOuterError(text, r.Outer)
 	line(text, "Profile", "%s", describeProfile(r.ProfileInfo))
+}
+
+func writeOuterError(text *strings.Builder, e *model.OuterError) {
+	if e != nil {
+		line(text, "Outer", "the loop's error is %s RMS and %s at its peak, in the unit of the plant's output", output.Number(e.RMS), output.Number(e.Peak))
+	}
 }
 
 // writeCountedLife adds the life and the temperatures of the weakest device.

@@ -76,6 +76,7 @@ func writeValidate(text *strings.Builder, r *app.ValidateResult) {
 			writeOtherDevice(text, other.Rainflow)
 		}
 	}
+	writeOuterError(text, r.Outer)
 	line(text, "Profile", "%s", describeProfile(r.ProfileInfo))
 }
 

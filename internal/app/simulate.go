@@ -28,6 +28,7 @@ type SimulateResult struct {
 	Weakest    string                 `json:"weakest"`
 	Devices    map[string]Counted     `json:"devices"`
 	Violations []timedomain.Violation `json:"violations"`
+	Outer      *model.OuterError      `json:"outer,omitempty"`
 	Messages
 }
 
@@ -50,7 +51,7 @@ func (r *SimulateRequest) prepare(j *Job) (*profileRun, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &SimulateResult{caseInfo(c), found.Devices[found.Weakest()].Name, countedDevices(found), found.Violations,
+		return &SimulateResult{caseInfo(c), found.Devices[found.Weakest()].Name, countedDevices(found), found.Violations, found.OuterError,
 			j.messages(c.Notes, c.Warnings, found.Warnings)}, nil
 	}
 	return &profileRun{inputs: &r.Inputs, study: s, columns: withKm(countedColumns(), s), each: each}, nil

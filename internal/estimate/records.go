@@ -48,11 +48,19 @@ func (s Spectrum) records(system *model.System, tj spectral.Bands, fewest int) R
 		// Where a record cannot have both the step and the duration, it misses both by the same factor.
 		r.Step = step * math.Sqrt(max(needed/most, 1))
 	}
+	if outer := system.Outer; outer != nil && s.Of == Current {
+		if outer.SampleTime == 0 {
+			r.Warnings = []string{fmt.Sprintf("the outer loop is sampled at the random records' step of %.3g s; give sample_time in [outer]", r.Step)}
+		} else { // the one must be a whole multiple of the other
+			r.Step = outer.SampleTime * math.Exp2(math.Round(math.Log2(r.Step/outer.SampleTime)))
+		}
+	}
 	r.AnyAngle = math.Abs(system.Converter.FOut)*r.Step*float64(r.Samples) > 100
 	for _, spectrum := range []spectral.Bands{s.Bands, tj} {
-		if lost := r.lostShare(spectrum); lost > 0 && r.Warnings == nil {
-			r.Warnings = []string{fmt.Sprintf("the spectrum spans more decades than a random record holds: the records lack %.0f %% of its variance, "+
-				"so their rainflow damage may be too low", 100*lost)}
+		if lost := r.lostShare(spectrum); lost > 0 {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the spectrum spans more decades than a random record holds: the records lack %.0f %% of its variance, "+
+				"so their rainflow damage may be too low", 100*lost))
+			break
 		}
 	}
 	return r

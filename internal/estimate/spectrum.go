@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"example.org/wearbode/control"
 	"example.org/wearbode/device"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
@@ -53,9 +54,9 @@ func FromSpectrum(ctx context.Context, system model.System, load Spectrum, optio
 		if err != nil {
 			return nil, err
 		}
-		if load.Of == Current && !inverter && len(system.Stages) > 0 {
+		if stage := control.Nonlinear(system); load.Of == Current && !inverter && stage != nil {
 			d.Verdict = spectral.Verdict{Trust: spectral.Unreliable, Reason: fmt.Sprintf("The estimate takes %s as linear; "+
-				"check it by counting random records with wearbode validate.", system.Stages[0])}
+				"check it by counting random records with wearbode validate.", stage)}
 		}
 		r.Devices = append(r.Devices, d)
 		r.Warnings = append(r.Warnings, tj.ratingWarnings(&system, d.Name)...)

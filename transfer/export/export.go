@@ -7,12 +7,12 @@
 //	.py             module for scipy and python-control
 //	.jl             script for ControlSystems.jl
 //	.json           what [Read] reads
-//	.h              second-order sections in C
+//	.h              C for firmware, with any limit and anti-windup
 //	.csv            frequency response
 //	.svg .png .pdf  Bode plot
 //
 // A, B, C and D are in continuous time, with time in seconds. Numbers are
-// written so that they read back exactly.
+// written so that they read back exactly. A governor or a schedule is not linear, and has only .json and .h.
 package export
 
 import (
@@ -25,6 +25,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/wearbode/device"
 	"example.org/wearbode/internal/num"
 	"example.org/wearbode/transfer"
 )
@@ -41,7 +42,14 @@ const (
 	Controller Kind = "controller"  // from reference minus current, in A, to voltage in V
 	ClosedLoop Kind = "closed_loop" // from the reference to the current
 	Plant      Kind = "plant"       // a generalised plant for synthesis
+
+	OuterController Kind = "outer_controller" // from an outer loop's reference minus its measurement, to the current's reference
+	Governor        Kind = "governor"         // Model.Governor or only a limit, and any Model.Schedule; it has no System
+	Schedule        Kind = "schedule"         // Model.Schedule; it has no System
 )
+
+// linear reports whether a model of the kind has a System.
+func (k Kind) linear() bool { return k != Governor && k != Schedule }
 
 // Model is a linear system with the facts that are exported with it. Only Kind and
 // System are required.
@@ -59,7 +67,13 @@ type Model struct {
 	Unit string
 	// Inputs and Outputs name the signals, if given.
 	Inputs, Outputs []string
-	Constants       []Constant
+	// Constants may hold a limit, named by [LimitNameFor], which the C header then applies.
+	Constants []Constant
+
+	Governor *device.Governor
+	Schedule *device.Schedule
+	// MinPulses is the fewest switching periods in a period of the output, to which the C header can raise the schedule.
+	MinPulses float64
 
 	// SampleTime, in seconds, adds the discrete form. The C header needs it.
 	SampleTime float64
@@ -102,6 +116,17 @@ func CheckPath(path string, sampleTime float64) error {
 	return nil
 }
 
+// CheckPath is the function [CheckPath] for a model of one kind. A schedule needs no sample time.
+func (k Kind) CheckPath(path string, sampleTime float64) error {
+	if format := extension(path); !k.linear() && format != ".json" && format != ".h" {
+		return fmt.Errorf("cannot export to %s: a %s is not a linear system, so end the name in .json or .h", path, k)
+	}
+	if k == Schedule {
+		return nil
+	}
+	return CheckPath(path, sampleTime)
+}
+
 // ErrNoSampleTime is the cause when a C header is asked of a continuous model.
 var ErrNoSampleTime = errors.New("a C header needs a sample time")
 
@@ -109,7 +134,7 @@ var ErrNoSampleTime = errors.New("a C header needs a sample time")
 // names in a C header start with path's base name. Nothing is written if the
 // model does not suit the format.
 func (m Model) Write(w io.Writer, path string) error {
-	if err := CheckPath(path, m.SampleTime); err != nil {
+	if err := m.Kind.CheckPath(path, m.SampleTime); err != nil {
 		return err
 	}
 	data, err := m.render(path)
@@ -155,7 +180,7 @@ var (
 	// reserved are the names that some format uses for a purpose of its own, and
 	// the keywords that could be taken for a quantity.
 	reserved = strings.Fields(`a b c d ad bd cd dd e ts dt format format_version kind title unit notes warnings
-		discretisation np sys sysd ss scale inputs outputs sys_zeros sys_poles sys_gain sample_time_s response
+		discretisation np sys sysd ss scale inputs outputs sys_zeros sys_poles sys_gain sample_time_s response governor schedule
 		lambda end global local case class function return break`)
 )
 
@@ -165,11 +190,14 @@ func (m Model) contents() (*contents, error) {
 		return nil, err
 	}
 	c, s := &contents{Model: m}, m.System
+	if !m.Kind.linear() {
+		c.addConstants()
+		c.addNonlinear()
+		return c, nil
+	}
 	c.addMatrices("", "dx/dt = A x + B u, y = C x + D u, with time in s", s.A, s.B, s.C, s.D)
 	c.add("scale", strings.TrimSuffix("the physical output is scale times y; "+m.Unit, "; "), m.Scale)
-	for _, k := range m.Constants {
-		c.add(k.Name, k.Meaning, k.Value)
-	}
+	c.addConstants()
 	if len(m.Inputs) > 0 {
 		c.add("inputs", "", m.Inputs)
 	}
@@ -195,8 +223,40 @@ func (m Model) contents() (*contents, error) {
 	return c, nil
 }
 
+func (m Model) checkContent() error {
+	_, hasLimit := m.limit()
+	switch {
+	case m.Kind.linear() && (m.Governor != nil || m.Schedule != nil), m.Kind == Schedule && m.Governor != nil:
+		return fmt.Errorf("a model of the kind %q cannot hold this governor or schedule: use export.Governor", m.Kind)
+	case m.Kind.linear():
+		return m.System.Check()
+	case m.Kind == Schedule && m.Schedule == nil, m.Kind == Governor && m.Governor == nil && !hasLimit:
+		return fmt.Errorf("the model has no %s", m.Kind)
+	case !(m.SampleTime >= 0) || !num.Finite(m.SampleTime+m.MinPulses):
+		return fmt.Errorf("the sample time is %g s and the fewest pulses are %g, but both must be positive and finite", m.SampleTime, m.MinPulses)
+	}
+	var errSchedule, errGovernor error
+	if m.Schedule != nil {
+		errSchedule = m.Schedule.Check()
+	}
+	if m.Governor != nil {
+		errGovernor = m.Governor.Check()
+	}
+	return cmp.Or(errSchedule, errGovernor)
+}
+
+// limit returns the constant that is a design's limit.
+func (m Model) limit() (limit Constant, ok bool) {
+	for _, k := range m.Constants {
+		if k.Name == LimitNameFor("A") || k.Name == LimitNameFor("Nm") {
+			return k, true
+		}
+	}
+	return limit, false
+}
+
 func (m Model) check() error {
-	if err := m.System.Check(); err != nil {
+	if err := m.checkContent(); err != nil {
 		return err
 	}
 	switch in, out := m.System.Inputs(), m.System.Outputs(); {
@@ -226,6 +286,21 @@ func (c *contents) add(name, meaning string, value any) {
 	c.variables = append(c.variables, variable{name, meaning, value})
 }
 
+func (c *contents) addConstants() {
+	for _, k := range c.Constants {
+		c.add(k.Name, k.Meaning, k.Value)
+	}
+}
+
+func (c *contents) addNonlinear() {
+	if c.Kind == Governor {
+		c.add(string(Governor), "", c.Governor)
+	}
+	if c.Schedule != nil {
+		c.add(string(Schedule), "", c.Schedule)
+	}
+}
+
 func (c *contents) addMatrices(suffix, meaning string, a, b, cc, d [][]float64) {
 	n, in, out := c.System.Order(), c.System.Inputs(), c.System.Outputs()
 	c.add("A"+suffix, meaning, matrix{a, n, n})
@@ -237,33 +312,4 @@ func (c *contents) addMatrices(suffix, meaning string, a, b, cc, d [][]float64) 
 // paragraphs returns the text that opens an export.
 func (c *contents) paragraphs() []string {
 	return slices.Concat([]string{c.Title}, c.Notes, each(c.Warnings, func(w string) string { return "Warning: " + w }))
-}
-
-// ForWeight returns the model of a fit of w, with the constants that turn its
-// output into damage and the formula that does so. input is the unit of the
-// signal that the weight applies to: "W" for loss, "A" for current, or "Nm" for torque.
-func ForWeight(w *transfer.Weight, fit transfer.Fit, input string) Model {
-	law := w.Law()
-	return Model{
-		Kind: Weight, Title: "Damage weight W", Unit: "K·Hz^(1/α)/" + input,
-		System: fit.System, Scale: fit.Scale, Low: fit.Low, High: fit.High, Exact: w.At,
-		Notes: []string{
-			fmt.Sprintf("The system A, B, C, D is stable and minimum phase, and has a peak gain of 1. "+
-				"Its magnitude times scale is within %.3g dB of |W| from %g to %g Hz.", fit.MaxErrorDB, fit.Low, fit.High),
-			fmt.Sprintf("Drive it with a Gaussian signal in %s, less its mean, and let r be the RMS of its output. Then", input),
-			"damage per second = damage_constant * (scale * r)^alpha",
-			"For a signal that is white noise of unit intensity through a filter F, so that its one-sided PSD " +
-				"per Hz is 2 |F|^2, r is the H2 norm of the system in series with F.",
-		},
-		Constants: []Constant{
-			{"alpha", law.Alpha, "the exponent of the law N = law_k * swing^-alpha * h(t_on)"},
-			{"law_k", law.K, "that law's factor, in cycles K^alpha"},
-			{"damage_constant", law.GaussianDamage(1), "gamma(1 + alpha/2) * sqrt(8)^alpha / law_k, in K^-alpha"},
-			{"peak_hz", w.Peak(), "where the exact |W| is largest"},
-			{"band_low_hz", fit.Low, "the lower end of the fitted band"},
-			{"band_high_hz", fit.High, "the upper end of the fitted band"},
-			{"max_error_db", fit.MaxErrorDB, "the worst error in that band"},
-			{"max_damage_factor", fit.DamageFactor(law.Alpha), "the same as a factor in damage"},
-		},
-	}
 }

@@ -3,6 +3,7 @@ package export
 import (
 	_ "embed" // for the header's template
 	"fmt"
+	"math"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -22,29 +23,100 @@ var (
 	inComment = strings.NewReplacer("*/", "* /", "/*", "/ *", "??", "? ?", `\`, "/")
 )
 
-// header returns a C99 header that runs the sampled system, with its scale.
+// headerParts is what the template of a header takes. A part that is empty is left out.
+type headerParts struct {
+	Name, NAME string
+	Notes      string
+	Constants  []string
+	Step       string // s; empty for a schedule alone
+	Limit      string // the macro that holds the design's limit
+
+	Sections  []string
+	Settles   bool   // the sections have a steady state
+	Direction string // of the sections' gain, for a controller
+
+	Governor *governorParts
+	Schedule *scheduleParts
+
+	ClipsInput, IsController, IsOuter bool
+}
+
+// governorParts and scheduleParts hold their numbers as C constants of the header's type.
+type (
+	governorParts struct {
+		Points, Terms                                          int
+		Loss, R, Share, Weight                                 string
+		Spacing, Impedance, Gain, Ceiling, Follow, FollowShare string
+	}
+	scheduleParts struct {
+		Points                 int
+		Current, Hz, MinPulses string
+	}
+)
+
+// header returns a C99 header that runs the model.
 func header(c *contents, path string) ([]byte, error) {
+	name := identifier(path)
+	h := headerParts{Name: name, NAME: strings.ToUpper(name), IsOuter: c.Kind == OuterController}
+	h.IsController = h.IsOuter || c.Kind == Controller
+	h.Constants = each(c.Constants, func(k Constant) string {
+		return fmt.Sprintf("/* %s */\n#define %s_%s (%s)", escapeComment(k.Meaning), h.NAME, strings.ToUpper(k.Name), number(k.Value))
+	})
+	if limit, ok := c.limit(); ok {
+		h.Limit, h.ClipsInput = h.NAME+"_"+strings.ToUpper(limit.Name), !h.IsController
+	}
+	if c.Kind != Schedule {
+		h.Step = number(c.SampleTime)
+	}
+	notes := c.paragraphs()
+	if c.Kind.linear() {
+		notes = append(notes, fmt.Sprintf("Sampled every %g s (%s). The output includes the scale.", c.SampleTime, c.Method))
+		if err := h.addSections(c); err != nil {
+			return nil, err
+		}
+	}
+	h.Notes = comment(" *", each(notes, escapeComment)...)
+	if c.Governor != nil {
+		g := c.Governor.Sampled(c.SampleTime)
+		h.Governor = &governorParts{len(g.Loss), len(g.R), h.lines(g.Loss), h.lines(g.R), h.lines(g.Share), h.lines(g.Weight),
+			h.real(g.Spacing), h.real(g.Impedance), h.real(g.Gain), h.real(g.Ceiling), h.real(g.Follow), h.real(g.FollowShare)}
+	}
+	if s := c.Schedule; s != nil {
+		h.Schedule = &scheduleParts{Points: len(s.Hz), Current: h.lines(s.Current), Hz: h.lines(s.Hz)}
+		if c.MinPulses > 0 {
+			h.Schedule.MinPulses = h.real(c.MinPulses)
+		}
+	}
+	var b strings.Builder
+	err := headerTemplate.Execute(&b, h)
+	return []byte(b.String()), err
+}
+
+func (h *headerParts) addSections(c *contents) error {
 	sections, err := c.discrete.Sections()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	last := &sections[len(sections)-1]
 	last.B0, last.B1, last.B2 = c.Scale*last.B0, c.Scale*last.B1, c.Scale*last.B2
+	h.Sections = each(sections, func(s transfer.Section) string {
+		return strings.Join(each([]float64{s.B0, s.B1, s.B2, s.A1, s.A2}, h.real), ", ")
+	})
+	h.Settles, h.Direction = !slices.ContainsFunc(sections, integrates), h.real(transfer.Direction(sections))
+	return nil
+}
 
-	name := identifier(path)
-	notes := append(c.paragraphs(), fmt.Sprintf("Sampled every %g s (%s). The output includes the scale.", c.SampleTime, c.Method))
-	constants := each(c.Constants, func(k Constant) string {
-		return fmt.Sprintf("/* %s */\n#define %s (%s)", escapeComment(k.Meaning), strings.ToUpper(name+"_"+k.Name), number(k.Value))
-	})
-	var b strings.Builder
-	err = headerTemplate.Execute(&b, map[string]any{
-		"name": name, "NAME": strings.ToUpper(name), "notes": comment(" *", each(notes, escapeComment)...), "constants": constants,
-		"step": number(c.SampleTime), "settles": !slices.ContainsFunc(sections, integrates),
-		"sections": each(sections, func(s transfer.Section) string {
-			return strings.Join(each([]float64{s.B0, s.B1, s.B2, s.A1, s.A2}, func(v float64) string { return "(" + name + "_real)" + number(v) }), ", ")
-		}),
-	})
-	return []byte(b.String()), err
+// real returns a constant of the header's type. One that single precision cannot hold is too small to matter, and compilers warn of it.
+func (h *headerParts) real(v float64) string {
+	if math.Abs(v) < 1e-37 {
+		v = 0
+	}
+	return "(" + h.Name + "_real)" + number(v)
+}
+
+// lines returns the entries of an array.
+func (h *headerParts) lines(values []float64) string {
+	return strings.Join(wrap(each(values, h.real), ", ", lineWidth-8), ",\n        ")
 }
 
 func escapeComment(text string) string {

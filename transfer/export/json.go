@@ -20,7 +20,7 @@ func jsonFile(c *contents, _ string) ([]byte, error) {
 		{name: "notes", value: c.Notes}, {name: "warnings", value: c.Warnings},
 	}
 	fields = append(fields, c.variables...)
-	if c.SampleTime != 0 {
+	if c.SampleTime != 0 && c.Kind.linear() {
 		fields = append(fields, variable{name: "discretisation", value: c.Method})
 	}
 	lines := each(fields, func(v variable) string { return compact(strings.ToLower(v.name)) + ": " + jsonValue(v.value) })
@@ -49,7 +49,7 @@ func jsonValue(value any) string {
 
 func jsonRow(row []float64) string { return "[" + strings.Join(each(row, number), ", ") + "]" }
 
-// compact encodes a string or a finite number, which cannot fail.
+// compact encodes text and finite numbers, which cannot fail.
 func compact[T any](value T) string {
 	text, _ := json.Marshal(value)
 	return string(text)

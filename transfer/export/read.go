@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
 	"os"
 	"slices"
@@ -45,45 +44,12 @@ func Read(path string, kind Kind) (transfer.System, error) {
 	return s, nil
 }
 
-// LimitName names the [Constant], in A, to which a design's reference is clipped.
-const LimitName = "limit_a"
-
-// LimitNameFor is [LimitName] for a reference in a unit: "A", or "Nm" for a torque.
-func LimitNameFor(unit string) string { return "limit_" + strings.ToLower(unit) }
-
-// ReadConstant returns a [Constant] of a file that [Read] accepts, or 0 if it has none of that name.
-func ReadConstant(path, name string) (float64, error) {
-	top, err := readObject(path)
-	if err != nil || top[name] == nil || string(top[name]) == "null" {
-		return 0, err
-	}
-	value := top.numbers(name)
-	if len(value) != 1 {
-		return 0, fmt.Errorf("%s: %s must be one number", path, name)
-	}
-	return value[0], nil
-}
-
-// ReadSchedule returns the schedule of the switching frequency in a design's JSON file: the currents in A, and the frequencies in Hz.
-func ReadSchedule(path string) (current, hz []float64, err error) {
-	top, err := readObject(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil, err
-	}
-	var schedule struct {
-		Current []float64 `json:"current_a"`
-		Hz      []float64 `json:"hz"`
-	}
-	if err != nil || json.Unmarshal(top["schedule"], &schedule) != nil || len(schedule.Hz) == 0 {
-		return nil, nil, fmt.Errorf(`%s: this file has no schedule; it must hold {"schedule": {"current_a": [...], "hz": [...]}}`, path)
-	}
-	return schedule.Current, schedule.Hz, nil
-}
-
 // object is a JSON object with its keys in lower case.
 type object map[string]json.RawMessage
 
 const readRemedy = `give a .json export, or an object with the keys "a", "b", "c" and "d"`
+
+var errNoObject = errors.New("this is not a system in JSON: " + readRemedy)
 
 // readObject returns the object that a file holds. Its errors name the file.
 func readObject(path string) (object, error) {
@@ -98,7 +64,7 @@ func readObject(path string) (object, error) {
 	}
 	text, err := textenc.Decode(raw)
 	if err != nil || len(raw) > maxFileBytes || !bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
-		return nil, fmt.Errorf("%s: this is not a system in JSON: %s", path, readRemedy)
+		return nil, fmt.Errorf("%s: %w", path, errNoObject)
 	}
 	top, err := parseObject(text)
 	if err != nil {
@@ -109,7 +75,14 @@ func readObject(path string) (object, error) {
 
 // find returns the system that the object holds under the kind's name, or else the one that it is.
 func (o object) find(kind Kind) (transfer.System, error) {
-	if inner := o[string(kind)]; bytes.HasPrefix(inner, []byte("{")) {
+	key := string(kind)
+	switch outer := o.text("structure") == "outer"; { // the output of design has either controller under one key
+	case outer && kind == OuterController:
+		key = string(Controller)
+	case outer:
+		return transfer.System{}, fmt.Errorf("the file holds no %s, but the controller of an outer loop: name it in [outer]", kind)
+	}
+	if inner := o[key]; bytes.HasPrefix(inner, []byte("{")) {
 		nested, err := parseObject(inner)
 		if err != nil {
 			return transfer.System{}, err
@@ -119,7 +92,7 @@ func (o object) find(kind Kind) (transfer.System, error) {
 	if o["a"] != nil || o["d"] != nil {
 		return o.system(kind)
 	}
-	for _, other := range []Kind{ClosedLoop, Prefilter, Controller} {
+	for _, other := range []Kind{Governor, Schedule, Prefilter, Controller, ClosedLoop} {
 		if bytes.HasPrefix(o[string(other)], []byte("{")) {
 			return transfer.System{}, fmt.Errorf("the file holds no %s, but a %s: name it as that", kind, other)
 		}
@@ -158,15 +131,22 @@ func (o object) text(key string) string {
 	return text
 }
 
+// checkVersion refuses an export of a later release.
+func (o object) checkVersion() error {
+	if o.text("format") == formatName && !slices.Equal(o.numbers("format_version"), []float64{formatVersion}) {
+		return fmt.Errorf("the format version is %s, but this wearbode reads version %d: update it, or export the system again", o["format_version"], formatVersion)
+	}
+	return nil
+}
+
 // checkLabels refuses an object that says it is something other than a
 // continuous system of the given kind.
 func (o object) checkLabels(kind Kind) error {
-	ours := o.text("format") == formatName
-	if version := o.numbers("format_version"); ours && !slices.Equal(version, []float64{formatVersion}) {
-		return fmt.Errorf("the format version is %s, but this wearbode reads version %d: update it, or export the system again", o["format_version"], formatVersion)
+	if err := o.checkVersion(); err != nil {
+		return err
 	}
-	if found := Kind(o.text("kind")); ours && found != kind {
-		return fmt.Errorf("the file holds a system of the kind %q, but a %s is wanted here", found, kind)
+	if found := Kind(o.text("kind")); o.text("format") == formatName && found != kind {
+		return fmt.Errorf("the file holds a system of the kind %q, but the kind %q is wanted here", found, kind)
 	}
 	for _, key := range []string{"ts", "tsam", "dt", "sample_time", "sample_time_s"} {
 		sampled := string(o[key]) == "true" || slices.ContainsFunc(o.numbers(key), func(v float64) bool { return v != 0 })

@@ -1,0 +1,97 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"example.org/wearbode/control"
+	"example.org/wearbode/model"
+	"example.org/wearbode/transfer/export"
+)
+
+type outerSection struct {
+	Plant      givenSystem `toml:"plant"`
+	Kp         float64     `toml:"kp"`
+	Ki         float64     `toml:"ki"`
+	Controller givenSystem `toml:"controller"`
+	Limit      float64     `toml:"limit"`
+	SampleTime float64     `toml:"sample_time"`
+	Profile    string      `toml:"profile"`
+}
+
+// profileIsOuterReference reports whether the profile is the reference of an outer loop. It is then in the unit of that loop's output.
+func (s *Study) profileIsOuterReference() bool {
+	return s.doc.Outer != nil && s.doc.Outer.Profile == "reference"
+}
+
+// addOuter sets the system's outer loop. A design's file brings its limit, and its sample time unless the study gives one.
+func (s *Study) addOuter(system *model.System) error {
+	keys := s.doc.Outer
+	if keys == nil {
+		return nil
+	}
+	if err := s.checkOuterKeys(); err != nil {
+		return err
+	}
+	plant, errPlant := s.linearSystem("outer.plant", keys.Plant, export.Plant)
+	controller, errController := s.linearSystem("outer.controller", keys.Controller, export.OuterController)
+	if err := cmp.Or(errPlant, errController); err != nil {
+		return err
+	}
+	if plant == nil {
+		return s.missing("outer.plant", "give the system from the current to the controlled quantity, such as { num = [1.0], den = [0.05, 0.0] }")
+	}
+	o := &model.OuterLoop{Plant: *plant, Kp: keys.Kp, Ki: keys.Ki, Controller: controller, SampleTime: keys.SampleTime, Reference: s.profileIsOuterReference()}
+	if s.lines["outer.controller"] == overridden && s.lines["outer.kp"] != overridden && s.lines["outer.ki"] != overridden {
+		o.Kp, o.Ki = 0, 0 // an override cannot remove keys
+	}
+	limit, err := s.limitIn(keys.Controller.path, "outer", system)
+	if err != nil {
+		return err
+	}
+	o.Limit, system.Outer = float64(control.Limit(limit).Lower(control.Limit(keys.Limit))), o
+	if path := keys.Controller.path; path != "" && o.SampleTime == 0 {
+		if o.SampleTime, err = export.ReadConstant(string(path), "sample_time_s"); err != nil {
+			return s.errorf("outer.controller", "%w", err)
+		}
+	}
+	return nil
+}
+
+func (s *Study) checkOuterKeys() error {
+	keys, d := s.doc.Outer, &s.doc
+	switch {
+	case keys.Profile == "":
+		return s.missing("outer.profile", `give "load" if the profile is the current or torque that the load takes, or "reference" if it is the loop's set point`)
+	case keys.Profile != "load" && keys.Profile != "reference":
+		return s.wrongType("outer.profile", keys.Profile, `"load" or "reference"`)
+	case s.profileIsOuterReference() && (d.Vehicle != nil || d.Motor != nil && d.Motor.IQ != "" || d.Profile.Quantity != "" || d.Profile.ReactivePower != nil || d.Converter.Parallel.auto):
+		return s.errorf("outer.profile", `[outer] profile = "reference" takes the profile as a set point, but [vehicle], i_q, quantity, reactive_power and parallel = "auto" `+
+			`take it as a load; leave those out, or give profile = "load"`)
+	case keys.Limit < 0:
+		return s.wrongType("outer.limit", keys.Limit, "a value above zero")
+	}
+	return cmp.Or(s.aboveZero("outer.limit", keys.Limit), s.aboveZero("outer.sample_time", keys.SampleTime))
+}
+
+// checkOuter refuses an outer loop that cannot run a case's mission, and warns where the mission's steps hide what the loop does.
+func (s *Study) checkOuter(ctx context.Context, c *Case) error {
+	if c.System.Outer == nil {
+		return nil
+	}
+	if err := control.CheckOuter(ctx, c.System, c.Mission); err != nil {
+		return cmp.Or(ctx.Err(), s.located(err))
+	}
+	dynamics, err := control.AnalyseOuter(c.System, c.Mission.Step)
+	const ringing, resolved = 2, 0.15 // a usual bound on the sensitivity, and the crossover times the step at which a step spans a radian
+	if dynamics.PeakSensitivity > ringing {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop is close to instability, with a peak sensitivity of %.3g when it is sampled every %g s; "+
+			"check its gains, and give the real sample_time in [outer]", dynamics.PeakSensitivity, dynamics.SampleTime))
+	}
+	if dynamics.SampleTime < c.Mission.Step && dynamics.Crossover*c.Mission.Step > resolved {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop acts within one step of the profile, and the loss follows only the mean current of each step, "+
+			"so the life can be too long; resample the profile with Options.Step at %.2g s or less", resolved/2/dynamics.Crossover))
+	}
+	return err
+}
