@@ -61,7 +61,13 @@ func (o outer) stable(step float64) (l *sampledOuter, slowest float64, err error
 	if l, err = newSampledOuter(o, o.system.Outer.SampleTime, step); err != nil {
 		return nil, 0, err
 	}
-	if slowest = l.slowestTimeConstant(); slowest > 0 {
+	own := l
+	if l.hold > 1 {
+		if own, err = newSampledOuter(o, l.period, l.period); err != nil {
+			return nil, 0, err
+		}
+	}
+	if slowest = own.slowestTimeConstant(); slowest > 0 {
 		return l, slowest, nil
 	}
 	if _, err := o.closed(); err != nil {
@@ -174,7 +180,7 @@ func CheckOuter(ctx context.Context, system model.System, mission model.Mission)
 	return err
 }
 
-// slowestTimeConstant returns that of the loop for small signals in s, or 0 if the loop is not stable.
+// slowestTimeConstant returns that of the loop for small signals in s, or 0 if the loop is not stable. Its controller must act in every step.
 func (l *sampledOuter) slowestTimeConstant() (slowest float64) {
 	linear := *l
 	linear.limit, linear.governor = 0, nil

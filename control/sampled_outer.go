@@ -137,16 +137,16 @@ func (l *sampledOuter) run(samples []float64, first int) {
 }
 
 // control sets the output for a reference. The anti-windup is conditional integration, for a controller of any order:
-// the state is held while the output is cut, the error asks for more, and the next state would not give less.
+// the state is held while the output is at its limit, the error asks for more, and the next state would not give less.
 func (l *sampledOuter) control(reference float64) {
 	e := reference - l.x[len(l.x)-1]
 	wanted := l.controller(l.k, l.trial, e)
 	l.output = l.limit.Clip(wanted)
-	if l.governor != nil {
-		l.output = l.governor.Step(l.observer, l.output)
-	}
 	if l.output == wanted || l.direction*e*wanted <= 0 || (l.controller(l.trial, nil, e)-wanted)*wanted < 0 {
 		copy(l.k, l.trial)
+	}
+	if l.governor != nil { // as in firmware, the anti-windup does not see what it cuts
+		l.output = l.governor.Step(l.observer, l.output)
 	}
 }
 

@@ -1,7 +1,6 @@
 package design
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -10,56 +9,102 @@ import (
 	"example.org/wearbode/transfer"
 )
 
-// Baseline is a simple alternative at the same tracking error as a design. Both
-// figures are NaN if no setting gives that error.
+// Baseline is a simple alternative to a design. LifeGain and Setting are NaN
+// if no setting keeps the design's bounds, or if the structure has no such alternative.
 type Baseline struct {
 	LifeGain float64
 	Setting  float64 // see [Baselines]
+	Kp, Ki   float64 // of an outer loop's PI, in the units of model.OuterLoop
 
 	extrapolated bool // most of its damage lies outside the law's tested range
 }
 
-// Baselines are what can be done without a design. Each keeps the system's own loop.
+// Baselines are what can be done without a design.
 type Baselines struct {
 	// SlowerPI divides the controller's gains by Setting. Without a controller it
 	// is a first-order lag, whose time constant in s is Setting, and Lag is true.
+	// Like the next two it has the design's tracking error, and keeps the system's own loop.
 	SlowerPI Baseline
 	Lag      bool
+	// SlowerPISettling is the time in s in which the slower PI settles. Options.Settle does not bound it.
+	SlowerPISettling float64
 	// Derating multiplies the reference by Setting.
 	Derating Baseline
 	// CurrentLimit clips the reference to ±Setting A.
 	CurrentLimit Baseline
+
+	// LowestFrequency switches at Setting Hz throughout, which is the lower bound of a schedule. LowestRipple is its Costs.RippleRatio.
+	LowestFrequency Baseline
+	LowestRipple    float64
+	// LimitWithSchedule is a limit of ±Setting A with a schedule of its own, under FrequencyGovernor.
+	LimitWithSchedule Baseline
+
+	// These keep all the bounds of an Outer design. BestPI and PIWithLimit are tuned on the rainflow damage. FlatWeight and
+	// DamageWeight are linear controllers for the least variance of the current, as it is and weighted by W. Setting is the limit in A, or 0.
+	BestPI, PIWithLimit, FlatWeight, DamageWeight Baseline
+}
+
+// noBaseline is one that does not exist.
+func noBaseline() Baseline { return Baseline{LifeGain: math.NaN(), Setting: math.NaN()} }
+
+func noBaselines() Baselines {
+	none := noBaseline()
+	return Baselines{SlowerPI: none, Derating: none, CurrentLimit: none, LowestFrequency: none, LimitWithSchedule: none,
+		BestPI: none, PIWithLimit: none, FlatWeight: none, DamageWeight: none}
+}
+
+// baselineOf returns the baseline of simulations, or none if there are none.
+func (set *missionSet) baselineOf(runs simulations, setting float64) Baseline {
+	if runs.results == nil {
+		return noBaseline()
+	}
+	return Baseline{LifeGain: runs.gainOver(set.beforeRuns), Setting: setting, extrapolated: runs.untestedShare() > 0.5}
 }
 
 // alternative returns a system whose tracking error rises with x > 0, and its setting.
 type alternative func(x float64) (system model.System, setting float64)
 
-// baselines tunes the simple alternatives to a system without a prefilter.
-func (set *missionSet) baselines(ctx context.Context, base model.System, target float64) (b Baselines, err error) {
-	slower := slowed(base, set.all[0].Step)
-	example, _ := slower(1)
-	b.Lag = example.Loop.Prefilter != nil
-	if b.SlowerPI, err = set.baseline(ctx, slower, target, 1); err != nil {
-		return b, err
+// limitGuess is where the search for the x of [limited] starts.
+const limitGuess = 0.3
+
+// addBaselines tunes the three alternatives that have the target error, from a base system. On request it tunes only the limit.
+func (set *missionSet) addBaselines(ctx context.Context, b *Baselines, base model.System, target float64, onlyLimit bool) (err error) {
+	add := func(to *Baseline, a alternative, guess float64) (system model.System, err error) {
+		system, setting, ok := set.tune(ctx, a, target, guess)
+		if !ok {
+			return system, ctx.Err()
+		}
+		runs, err := set.simulate(ctx, system, false)
+		if err == nil {
+			*to = set.baselineOf(runs, setting)
+		}
+		return system, err
 	}
-	if b.Derating, err = set.baseline(ctx, derated(base), target, target/2); err != nil {
-		return b, err
+	if _, err := add(&b.CurrentLimit, limited(base, set.peak), limitGuess); err != nil || onlyLimit || base.Loop.Prefilter != nil {
+		return err // the other two would replace a prefilter
 	}
-	b.CurrentLimit, err = set.baseline(ctx, limited(base, set.peak), target, 0.3)
-	return b, err
+	if _, err := add(&b.Derating, derated(base), target/2); err != nil {
+		return err
+	}
+	slower, err := add(&b.SlowerPI, slowed(base, set.all[0].Step), 1)
+	if b.Lag = slower.Loop.Prefilter != nil; err == nil && b.SlowerPI.LifeGain > 0 {
+		b.SlowerPISettling, err = settlingOf(slower)
+	}
+	return err
 }
 
-func (set *missionSet) baseline(ctx context.Context, a alternative, target, guess float64) (Baseline, error) {
-	_, setting, runs, err := set.tune(ctx, a, target, guess)
-	if err != nil || runs == nil {
-		return Baseline{LifeGain: math.NaN(), Setting: math.NaN()}, err
+// settlingOf returns the settling time of a system's current loop, in s.
+func settlingOf(system model.System) (float64, error) {
+	closed, err := system.Loop.ClosedLoop()
+	if err != nil {
+		return 0, err
 	}
-	return Baseline{runs.gainOver(set.perfect), setting, runs.untestedShare() > 0.5}, nil
+	step, err := StepOf(closed)
+	return step.Settling, err
 }
 
-// tune sets an alternative to the target error and simulates it. The search for x starts
-// at guess. If no setting gives that error, there are no simulations and no error.
-func (set *missionSet) tune(ctx context.Context, a alternative, target, guess float64) (system model.System, setting float64, runs simulations, err error) {
+// tune sets an alternative to the target error. The search for x starts at guess. It is not ok if no setting gives that error.
+func (set *missionSet) tune(ctx context.Context, a alternative, target, guess float64) (system model.System, setting float64, ok bool) {
 	x, err := solveMonotone(func(x float64) (float64, error) {
 		system, setting := a(x)
 		if !(setting > 0) {
@@ -68,11 +113,10 @@ func (set *missionSet) tune(ctx context.Context, a alternative, target, guess fl
 		return set.worstError(ctx, system)
 	}, target, errorTolerance, guess)
 	if err != nil {
-		return system, 0, nil, ctx.Err()
+		x = guess
 	}
 	system, setting = a(x)
-	runs, err = set.simulate(ctx, system)
-	return system, setting, runs, cmp.Or(ctx.Err(), err)
+	return system, setting, err == nil
 }
 
 // slowed lowers the controller's gains, or adds a lag of x steps where there is no controller.

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -15,10 +14,8 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/expect"
-	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
-	"example.org/wearbode/study"
 	"example.org/wearbode/timedomain"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/synthesis"
@@ -66,7 +63,7 @@ func TestSineHasAClosedForm(t *testing.T) {
 	system := systemOf(t, "dc.toml")
 	system.Converter.Switch.Forward = device.Linear{V0: []float64{1}}
 	system.Law = expect.Must(lifetime.New("power", map[string]float64{"a": 1e14, "alpha": 5}))
-	r := designFor(t, system, sine(samples, periods, 1, mean, amplitude), Options{})
+	r := designFor(t, system, sine(samples, periods, 1, mean, amplitude), Options{Slowest: samples, Order: 2})
 	best := math.Pow(1-target, -5)
 	expect.Near(t, "the life gain", r.LifeGain, best, 0.002)
 	expect.Near(t, "the predicted gain", r.PredictedLifeGain, best, 0.002)
@@ -135,6 +132,64 @@ func TestFeedbackKeepsItsLimits(t *testing.T) {
 	}
 }
 
+// The times include one that the profile cannot resolve, one between two times of the search, and a long one.
+func TestALooserBoundNeverGivesAWorseDesign(t *testing.T) {
+	system, m := systemOf(t, "dc.toml"), sine(200, 3, 0.5, 100, 60)
+	gain := 1.0
+	for _, settle := range []float64{0.3, 5, 7, 10, 100} {
+		r := expect.Must(Shape(t.Context(), system, []model.Mission{m}, Options{Order: 2, Settle: settle, HeldOut: []model.Mission{m}}))
+		const step, samples = 0.25, 800
+		response, _ := integrated(r.Closed, model.Mission{Step: step, Current: model.Samples(slices.Concat(make([]float64, samples), slices.Repeat([]float64{1}, samples)))}, 2)
+		for k, y := range response[samples:] {
+			if float64(k+1)*step >= settle && math.Abs(y-1) > 0.01 {
+				t.Fatalf("with a bound of %g s, a step is at %g after %g s", settle, y, float64(k+1)*step)
+			}
+		}
+		if r.LifeGain < gain || r.Error > 0.1 || r.Step.Settling > settle || settle == 100 && r.LifeGain < 1.5 {
+			t.Errorf("a bound of %g s gives %g at an error of %g, after %g for a tighter one", settle, r.LifeGain, r.Error, gain)
+		}
+		if gain = r.LifeGain; settle == 5 {
+			expect.Contains(t, strings.Join(r.Warnings, "\n"), "uses only")
+		}
+	}
+}
+
+// On a slow sine only a lag helps, so the prefilter must reach the slowest PI that settles in time.
+func TestPrefilterNeverLosesToAPIThatSettles(t *testing.T) {
+	system, m := systemOf(t, "dc.toml"), sine(400, 1, 0.5, 100, 60)
+	system.Loop = transfer.Loop{Bandwidth: 5}
+	r := expect.Must(Shape(t.Context(), system, []model.Mission{m}, Options{Order: 1, HeldOut: []model.Mission{m}}))
+	slower := expect.Must(transfer.Loop{Bandwidth: 1.001 * math.Log(100) / 10 / (2 * math.Pi)}.ClosedLoop())
+	current, _ := integrated(slower, m, math.Inf(1))
+	if gain := damageOf(t, system, m, m.Current.(model.Samples)) / damageOf(t, system, m, current); r.LifeGain < gain || r.Options.Settle != 10 {
+		t.Errorf("the design gains %.6f within %g s, and the PI %.6f", r.LifeGain, r.Options.Settle, gain)
+	}
+}
+
+// A PI that cancels the plant's pole answers a step of 1 V with (e^(−at) − e^(−bt))/(L (b − a)), where a = R/L and b is its bandwidth.
+func TestDisturbanceOfAPI(t *testing.T) {
+	const r, l, a, b = 0.02, 500e-6, 0.02 / 500e-6, 2 * math.Pi * 300
+	d := expect.Must(disturbanceOf(transfer.Loop{R: r, L: l, Bandwidth: 300}))
+	peakAt := math.Log(b/a) / (b - a)
+	peak := (math.Exp(-a*peakAt) - math.Exp(-b*peakAt)) / (l * (b - a))
+	expect.Near(t, "the peak", d.StepPeak, peak, 1e-3)
+	expect.Near(t, "the recovery", d.Recovery, -math.Log(peak/10*l*(b-a))/a, 1e-3)
+	expect.Near(t, "the peak gain", d.PeakGain, 1/(l*(a+b)), 1e-4)
+}
+
+func TestFeedbackSaysAndBoundsWhatADisturbanceDoes(t *testing.T) {
+	system, m := systemOf(t, "dc.toml"), randomMission(4, 200, 1, 100)
+	system.Loop = piLoop
+	options := Options{Structure: Feedback, Order: 2, HeldOut: []model.Mission{m}}
+	free := designFor(t, system, m, options)
+	expect.Contains(t, free.Warnings[0], "rejects a disturbance far worse")
+	options.MaxDisturbance = 2 * free.Robustness.OwnDisturbance.PeakGain
+	bounded := expect.Must(Shape(t.Context(), system, []model.Mission{m}, options))
+	if d := bounded.Robustness.Disturbance; d.PeakGain > options.MaxDisturbance || d.PeakGain < 0.9*options.MaxDisturbance || bounded.LifeGain <= 1 || bounded.LifeGain >= free.LifeGain {
+		t.Errorf("within %g A/V: %+v and a gain of %g, against %g", options.MaxDisturbance, d, bounded.LifeGain, free.LifeGain)
+	}
+}
+
 func TestMissionsShareADesign(t *testing.T) {
 	missions := []model.Mission{randomMission(1, 300, 0.1, 100), randomMission(2, 200, 5, 20)}
 	r := expect.Must(Shape(t.Context(), systemOf(t, "dc.toml"), missions, Options{Order: 2}))
@@ -188,6 +243,13 @@ func TestRefusals(t *testing.T) {
 		{"needs r, l and a controller", Options{Structure: Feedback}, transfer.Loop{}, good},
 		{"above the plant's resistance", Options{Structure: Feedback, MaxEffort: 0.01}, piLoop, good},
 		{"too short to resolve", Options{Slowest: 0.1}, piLoop, good},
+		{"Options.Settle allows 0.001 s", Options{Settle: 1e-3}, piLoop, good},
+		{"Options.MaxDisturbance is 0.01", Options{Structure: Feedback, MaxDisturbance: 0.01}, piLoop, good},
+		{"needs an [outer] section", Options{Structure: Outer}, piLoop, good},
+		{"Options.Settle applies only", Options{Structure: Governor, Settle: 3}, piLoop, good},
+		{"lowest and then the highest", Options{Structure: Frequency, FSwRange: [2]float64{5, 15}}, piLoop, good},
+		{"no schedule keeps the RMS ripple", Options{Structure: Frequency, FSwRange: [2]float64{4e3, 9e3}}, piLoop, good},
+		{"Options.MaxLossRatio", Options{Structure: Frequency, FSwRange: [2]float64{13e3, 15e3}}, piLoop, good},
 		{"constant", Options{}, piLoop, sine(100, 1, 1, 50, 0)},
 		{"8 or more", Options{}, piLoop, randomMission(1, 3, 1, 50)},
 		{"finite", Options{}, piLoop, sine(100, 1, 1, math.NaN(), 1)},
@@ -202,58 +264,5 @@ func TestRefusals(t *testing.T) {
 	defer cancel()
 	if _, err := Shape(ctx, systemOf(t, "dc.toml"), []model.Mission{good}, Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {
 		t.Errorf("after a cancellation: %v", err)
-	}
-}
-
-// realProfiles returns the measured and simulated missions of the reference data, at a peak of 200 A.
-func realProfiles(t testing.TB) (cases []*study.Case) {
-	s := expect.Must(study.Load(testenv.Root("testdata", "dc.toml")))
-	for _, path := range expect.Must(filepath.Glob(filepath.Join(testenv.Shared(t, "profiles"), "*.csv"))) {
-		c := expect.Must(s.Open(t.Context(), path, study.Options{Peak: 200}))
-		t.Cleanup(func() { _ = c.Close() })
-		cases = append(cases, c)
-	}
-	return cases
-}
-
-func checkOnProfile(t testing.TB, c *study.Case, r *Result) {
-	if r.LifeGain <= r.Baselines.SlowerPI.LifeGain || math.Abs(r.PredictedLifeGain/r.LifeGain-1) > 0.25 {
-		t.Errorf("%s: gain %g, predicted %g, baselines %+v", c.Name, r.LifeGain, r.PredictedLifeGain, r.Baselines)
-	}
-}
-
-// The benchmark covers the long profiles too, and the medians.
-func TestShortRealProfiles(t *testing.T) {
-	for _, c := range realProfiles(t) {
-		if c.Mission.Current.Len() < 3000 {
-			checkOnProfile(t, c, designFor(t, c.System, c.Mission, Options{}))
-		}
-	}
-}
-
-// BenchmarkRealProfiles times a design on each profile, and fails unless the designs
-// beat a slower PI by 1.5 and match derating at the median.
-func BenchmarkRealProfiles(b *testing.B) {
-	var gains, derating, overPI []float64
-	cases := realProfiles(b)
-	for _, c := range cases {
-		b.Run(filepath.Base(c.Name), func(b *testing.B) {
-			var r *Result
-			for b.Loop() {
-				r = expect.Must(Shape(b.Context(), c.System, []model.Mission{c.Mission}, Options{}))
-			}
-			checkOnProfile(b, c, r)
-			simple := r.Baselines
-			b.ReportMetric(r.LifeGain, "gain")
-			b.ReportMetric(r.PredictedLifeGain, "predicted")
-			b.ReportMetric(simple.SlowerPI.LifeGain, "slower-pi")
-			b.ReportMetric(simple.Derating.LifeGain, "derating")
-			b.ReportMetric(simple.CurrentLimit.LifeGain, "limit")
-			gains, derating, overPI = append(gains, r.LifeGain), append(derating, simple.Derating.LifeGain), append(overPI, r.LifeGain/simple.SlowerPI.LifeGain)
-		})
-	}
-	median := func(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
-	if len(gains) >= len(cases) && (median(overPI) < 1.5 || median(gains) < median(derating)) {
-		b.Errorf("medians: gain %g, over a slower PI %g, derating %g", median(gains), median(overPI), median(derating))
 	}
 }

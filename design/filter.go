@@ -91,6 +91,16 @@ func (h parallelFilter) scaled(k float64) parallelFilter {
 	return h
 }
 
+// faster returns the filter whose response takes a share of the time.
+func (h parallelFilter) faster(share float64) parallelFilter {
+	h = slices.Clone(h)
+	for i := range h {
+		h[i].a /= share
+		h[i].b /= share
+	}
+	return h
+}
+
 // system realises the filter with states of the size of its input. A section's first
 // state follows the input, and its second is the band-pass.
 func (h parallelFilter) system() transfer.System {
@@ -141,13 +151,11 @@ func (c section) rangeOfA(poles logRange) logRange {
 
 // parameters lists the filter as numbers that may take any value, with its poles within a range.
 func (h parallelFilter) parameters(poles logRange) []float64 {
-	// A pole that starts on its bound could never leave it, so it starts 1 % inside.
-	angle := func(share float64) float64 { return math.Asin(0.98 * (2*share - 1)) }
 	var x []float64
 	for _, c := range h {
-		x = append(x, angle(c.rangeOfA(poles).share(c.a)), c.high)
+		x = append(x, parameterOf(c.rangeOfA(poles).share(c.a)), c.high)
 		if c.b != 0 {
-			x = append(x, angle(logRange{poles.low, maxRatio * c.rangeOfA(poles).clamp(c.a)}.share(c.b)), c.band)
+			x = append(x, parameterOf(logRange{poles.low, maxRatio * c.rangeOfA(poles).clamp(c.a)}.share(c.b)), c.band)
 		}
 	}
 	return x
@@ -155,12 +163,11 @@ func (h parallelFilter) parameters(poles logRange) []float64 {
 
 // withParameters is the inverse of parameters, for a filter of the same order as h.
 func (h parallelFilter) withParameters(x []float64, poles logRange) parallelFilter {
-	share := func(angle float64) float64 { return (1 + math.Sin(angle)) / 2 }
 	out := make(parallelFilter, len(h))
 	for i, c := range h {
-		out[i].a, out[i].high, x = c.rangeOfA(poles).at(share(x[0])), x[1], x[2:]
+		out[i].a, out[i].high, x = c.rangeOfA(poles).at(shareOf(x[0])), x[1], x[2:]
 		if c.b != 0 {
-			out[i].b, out[i].band, x = logRange{poles.low, maxRatio * out[i].a}.at(share(x[0])), x[1], x[2:]
+			out[i].b, out[i].band, x = logRange{poles.low, maxRatio * out[i].a}.at(shareOf(x[0])), x[1], x[2:]
 		}
 	}
 	return out

@@ -20,14 +20,13 @@ const (
 type weights struct {
 	colouring transfer.System // from white noise to the reference
 	damage    transfer.System // from the current to the weighted temperature, which is 1 RMS under perfect tracking
-	poles     logRange        // the band of the missions
+	poles     logRange        // the band in which the design acts
 	error     float64         // the tracking error that is allowed
 }
 
 // fitWeights fits the colouring filter and the damage weight W. It also returns the RMS that the
 // weight has been divided by: that of W's output in K·Hz^(1/α), for a loss of 1 W RMS.
-func fitWeights(ctx context.Context, s spectrum, weight *transfer.Weight, poles logRange) (w weights, scale float64, err error) {
-	w.poles = poles
+func fitWeights(ctx context.Context, s spectrum, weight *transfer.Weight) (w weights, scale float64, err error) {
 	if w.colouring, err = s.colouring(ctx); err != nil {
 		return w, 0, err
 	}
@@ -70,7 +69,7 @@ func (w weights) plant(process transfer.System, feedback bool, fullEffort, trade
 	)}
 }
 
-// steadyState returns the weight on the error: 1 within the band of the missions,
+// steadyState returns the weight on the error: 1 within the band of the design,
 // and a hundred times that at DC. A true integrator would be a pole that no control moves.
 func (w weights) steadyState() transfer.System {
 	corner := w.poles.low / 2

@@ -3,39 +3,30 @@ package design
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
-	"sync"
-
-	"gonum.org/v1/gonum/optimize"
 )
 
-// polisher lowers the rainflow damage of candidates by the search of Nelder and Mead (1965).
-// The damage has kinks and steps, on which that did as well as quasi-Newton steps and
-// better than CMA-ES. Every trial is scaled to the same tracking error, so the search
-// has no constraint to follow.
+// candidate is a filter with the limit ahead of it.
+type candidate struct {
+	filter parallelFilter
+	limit  float64 // A; 0 for none
+	// These are set once it has been evaluated. The cost is the logarithm of the damage, with a penalty.
+	damage, cost float64
+}
+
+func byCost(a, b candidate) int { return cmp.Compare(a.cost, b.cost) }
+
+// polisher lowers the rainflow damage of candidates. Every trial is scaled to the tracking
+// error, or to less where another bound binds first, so the search has no constraint to follow.
 type polisher struct {
-	objective *objective
-	poles     logRange
-	target    float64
+	*shaper
+	bounds
+	target float64
 	// limits is the range in A within which the limit is tuned as well, unless it is zero.
 	limits logRange
 	// trials is the number of candidates that one round of the search evaluates.
 	trials int
-}
-
-// trialsPerRound returns the length of a round for a filter of the given order. It counts work, not time, so that
-// equal inputs give equal designs. The numbers trade run time for life gain: BenchmarkRealProfiles shows both.
-func trialsPerRound(o *objective, order int) int {
-	work := 0 // of one evaluation, in samples of a converter without an AC output
-	for _, r := range o.records {
-		work += len(r.reference)
-		if o.system.Converter.Inverter() {
-			work += 5*len(r.reference) + 80_000 // rough figures; it tabulates its ripple first
-		}
-	}
-	return max(min(5_500_000/work, 42*order), 50)
 }
 
 // polishMargin is the share of the tracking error that the polish leaves for the final
@@ -55,54 +46,83 @@ func (p polisher) penalty(h parallelFilter) float64 {
 	return 0.02*anywhere + 0.02*max(unseen/seen-1, 0)
 }
 
-var errInfeasible = errors.New("no design of this order keeps its limits at that tracking error: ask for a smaller error or a higher order")
-
-// best gives each start half a round, and then the best of them two rounds in parallel and a last one.
-// The simplex changes its size and direction in each round, which helps to leave a local minimum.
-func (p polisher) best(ctx context.Context, starts []candidate) (candidate, error) {
-	bestInParallel := func(count int, search func(i int) candidate) candidate {
-		found := make([]candidate, count)
-		var all sync.WaitGroup
-		for i := range found {
-			all.Go(func() { found[i] = search(i) })
+// evaluate scales a candidate's filter as far as the tracking error and the other bounds allow, and sets its damage and
+// its cost. The current is linear in that scale. The cost is infinite if the candidate cannot serve.
+func (p polisher) evaluate(ctx context.Context, c candidate) candidate {
+	c.cost = math.Inf(1)
+	filter, unfiltered, system := c.filter.system(), p.unfiltered, p.unfilteredSystem
+	system.Limit = c.limit
+	var err error
+	if c.limit != p.unfilteredSystem.Limit {
+		unfiltered, err = p.objective.currents(ctx, system)
+	}
+	system.Loop.Prefilter = &filter
+	filtered, errFiltered := p.objective.currents(ctx, system)
+	if err != nil || errFiltered != nil {
+		return c
+	}
+	scale := math.Inf(1)
+	for i, r := range p.objective.records {
+		scale = min(scale, r.scaleForError(unfiltered[i], filtered[i], p.target*(1-polishMargin)))
+	}
+	if !(scale > 0) || math.IsInf(scale, 0) {
+		return c
+	}
+	scale = p.feasibleScale(c.filter, p.settle, scale/(1-polishMargin)) * (1 - polishMargin)
+	if _, err := p.structure.loop(c.filter.scaled(scale)); err != nil || !(scale > 0) {
+		return c
+	}
+	for i, current := range filtered {
+		for k, from := range unfiltered[i] {
+			current[k] = from + scale*(current[k]-from)
 		}
-		all.Wait()
-		return slices.MinFunc(found, func(a, b candidate) int { return cmp.Compare(a.cost, b.cost) })
 	}
-	first := bestInParallel(len(starts), func(i int) candidate { return p.round(ctx, starts[i], 0.4, p.trials/2) })
-	second := bestInParallel(2, func(i int) candidate { return p.round(ctx, first, []float64{-0.6, 0.25}[i], p.trials) })
-	last := p.round(ctx, second, -0.2, p.trials)
-	if math.IsInf(last.cost, 0) {
-		return last, cmp.Or(ctx.Err(), errInfeasible)
+	c.filter = c.filter.scaled(scale)
+	if c.damage, _, err = p.objective.wear(ctx, system, filtered); err == nil {
+		c.cost = logDamage(c.damage) + p.penalty(c.filter)
 	}
-	return last, ctx.Err()
+	return c
 }
 
-// round searches from a start with a simplex of the given size. It returns the best
-// feasible candidate that it found, or the start with an infinite cost.
+// scaleForError returns the largest k for which unfiltered + k (filtered − unfiltered) has the target error.
+func (r record) scaleForError(unfiltered, filtered []float64, target float64) float64 {
+	var square, cross, rest float64
+	for k, reference := range r.reference {
+		residual, change := unfiltered[k]-reference, filtered[k]-unfiltered[k]
+		square, cross, rest = square+change*change, cross+change*residual, rest+residual*residual
+	}
+	if square == 0 {
+		return math.Inf(1)
+	}
+	rest -= float64(len(unfiltered)) * target * target * r.deviation * r.deviation
+	return (math.Sqrt(cross*cross-square*rest) - cross) / square
+}
+
+// best gives each start half a round, and then the best of them two rounds in parallel.
+// The simplex changes its size and direction in each round, which helps to leave a local minimum.
+func (p polisher) best(ctx context.Context, starts []candidate) candidate {
+	bestInParallel := func(count int, search func(i int) candidate) candidate {
+		found := make([]candidate, count)
+		_ = inParallel(count, func(i int) error {
+			found[i] = search(i)
+			return nil
+		})
+		return slices.MinFunc(found, byCost)
+	}
+	first := bestInParallel(len(starts), func(i int) candidate { return p.round(ctx, starts[i], 0.4, p.trials/2) })
+	return bestInParallel(2, func(i int) candidate { return p.round(ctx, first, []float64{-0.6, 0.25}[i], p.trials) })
+}
+
+// round searches from a start with a simplex of the given size, and returns the best candidate that it found.
 func (p polisher) round(ctx context.Context, start candidate, size float64, trials int) candidate {
-	const failedCost = 1e3 // above the logarithm of any damage
-	best := start
-	best.cost = math.Inf(1)
-	cost := func(c candidate) float64 {
-		c, damage, err := p.objective.evaluate(ctx, c, p.target*(1-polishMargin))
-		if err != nil {
-			return failedCost
-		}
-		excess := constraintExcess(p.objective.structure, c.filter.scaled(1+2*polishMargin))
-		// 1 % over a limit costs as much as 10 % of damage.
-		c.cost = math.Log(damage+math.SmallestNonzeroFloat64) + p.penalty(c.filter) + 10*excess
-		if excess == 0 && c.cost < best.cost {
+	best := p.evaluate(ctx, start)
+	minimise(ctx, func(x []float64) float64 {
+		c := p.evaluate(ctx, p.decode(x, start))
+		if c.cost < best.cost {
 			best = c
 		}
-		return c.cost
-	}
-	cost(start)
-	// The search ends at its budget or on a failure, and best holds what it found either way.
-	_, _ = optimize.Minimize(optimize.Problem{
-		Func:   func(x []float64) float64 { return cost(p.decode(x, start)) },
-		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
-	}, p.encode(start), &optimize.Settings{FuncEvaluations: trials, Converger: optimize.NeverTerminate{}}, &optimize.NelderMead{SimplexSize: size})
+		return min(c.cost, failedCost)
+	}, p.encode(start), size, trials)
 	return best
 }
 
@@ -123,14 +143,4 @@ func (p polisher) decode(x []float64, like candidate) candidate {
 		like.limit = p.limits.at(min(last*last, 1))
 	}
 	return like
-}
-
-// constraintExcess returns the share by which a filter exceeds its structure's limits, or 0 if it is feasible.
-func constraintExcess(s structure, h parallelFilter) float64 {
-	// A negative gain at infinity would start a step in the wrong direction.
-	excess := max(slices.Max(s.constraintRatios(h))-1, -h.directGain(), 0)
-	if _, err := s.loop(h); err != nil {
-		excess += 0.1 // any positive value marks the filter as infeasible
-	}
-	return excess
 }

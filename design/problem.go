@@ -4,133 +4,149 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
+	"slices"
 
-	"example.org/wearbode/device"
-	"example.org/wearbode/internal/estimate"
 	"example.org/wearbode/model"
-	"example.org/wearbode/spectral"
-	"example.org/wearbode/transfer"
 )
 
-// problem is what the designs for all tracking errors share.
+// problem is one structure on one set of missions.
 type problem struct {
 	Options
-	base            model.System // the user's, without its prefilter
-	missions        *missionSet
-	structure       structure
-	objective       *objective
-	filterOrder     int      // the number of states that the filter may have
-	poles           logRange // where a filter's poles may lie
-	unfilteredError float64  // the tracking error with the filter F = 1
-
-	spectrum   spectrum
-	linear     Synthesis // without its plant
-	weights    weights
-	weightsErr error // why there are no weights
+	missions  *missionSet
+	objective *objective
+	designer  designer
+	// final is false for the design of a cross-check. Nothing is then simulated in full, and the objective decides.
+	final bool
+	// leastError is the tracking error that the parts which the design keeps have by themselves.
+	leastError float64
 }
 
-func newProblem(ctx context.Context, system model.System, missions []model.Mission, options Options) (p *problem, err error) {
-	if err := cmp.Or(options.Check(), system.Check()); err != nil {
+// designer finds the designs of one structure.
+type designer interface {
+	solve(ctx context.Context, target float64) (solution, error)
+}
+
+// trial is a system with its damage.
+type trial struct {
+	system model.System
+	damage float64     // of the weakest device: from the runs, or from the objective where there are none
+	runs   simulations // only in a final problem
+}
+
+// solution is the design for one tracking error.
+type solution struct {
+	trial
+	baselines func(b *Baselines) // sets those that only this structure has; may be nil
+	synthesis *Synthesis
+	warnings  []string
+}
+
+func newProblem(ctx context.Context, missions *missionSet, options Options, final bool) (p *problem, err error) {
+	p = &problem{Options: options, missions: missions, final: final}
+	if p.objective, err = newObjective(ctx, missions, p.Error/2); err != nil {
 		return nil, err
 	}
-	p = &problem{Options: options.withDefaults(), base: system}
-	p.base.Loop.Prefilter = nil
-	if p.missions, err = newMissionSet(ctx, p.base, missions, p.Span); err != nil {
-		return nil, err
+	switch p.Structure {
+	case Prefilter, Feedback:
+		p.designer, err = newShaper(ctx, p)
+	case Outer:
+		p.designer, err = newOuterDesigner(ctx, p)
+	case Frequency:
+		p.designer, err = newScheduler(ctx, p)
+	default:
+		p.designer, err = newGovernorDesigner(ctx, p)
 	}
-	records := make([]record, len(missions))
-	err = p.missions.each(func(i int, m model.Mission) (err error) {
-		deviation := p.missions.deviations[i]
-		records[i], err = newRecord(ctx, m, deviation, deviation*p.Error/2, max(maxRecordSamples/len(missions), 1<<12))
+	return p, err
+}
+
+// base returns the given system without the parts that the structure replaces, and ahead of which the simple alternatives act.
+func (p *problem) base() model.System {
+	base := p.missions.given
+	if p.Structure == Governor || p.Structure == FrequencyGovernor {
+		base.Governor = nil
+	} else {
+		base.Loop.Prefilter = nil
+	}
+	return base
+}
+
+// maxLeastShare is the share of the tracking error that the parts which a design keeps may take.
+// It leaves the polish at least its own margin to work with.
+const maxLeastShare = 1 - 2*polishMargin
+
+// checkLeastError sets leastError from a system that is called what, and refuses it if nothing is left to trade.
+func (p *problem) checkLeastError(ctx context.Context, system model.System, what, remedy string) (err error) {
+	if p.leastError, err = p.missions.worstError(ctx, system); err != nil || p.leastError < maxLeastShare*p.Error {
 		return err
+	}
+	if name, unit := system.Reference(); system.Limit > 0 && system.Limit < p.missions.peak {
+		what, remedy = fmt.Sprintf("%s, with the study's %s limit of %.4g %s,", what, name, system.Limit, unit), "raise that limit"
+	}
+	return fmt.Errorf("%s already has a tracking error of %.3g, so nothing is left of the allowed %g to trade for life: allow a larger error, or %s", what, p.leastError, p.Error, remedy)
+}
+
+// frontierErrors returns the tracking errors of the frontier in order, if one is wanted.
+func (p *problem) frontierErrors() []float64 {
+	if !p.Frontier || !p.Structure.TradesError() {
+		return nil
+	}
+	all := []float64{p.Error / 5, p.Error / 2, p.Error * 3 / 4, p.Error, p.Error * 3 / 2, p.Error * 2, p.Error * 3}
+	return slices.DeleteFunc(all, func(target float64) bool { return p.leastError >= maxLeastShare*target || target > maxError })
+}
+
+// point designs for one tracking error, and measures the design and its baselines.
+func (p *problem) point(ctx context.Context, target float64) (point Point, s solution, err error) {
+	baselines := noBaselines()
+	err = together(func() (err error) {
+		if s, err = p.designer.solve(ctx, target); err == nil {
+			point, err = p.missions.measure(ctx, s.trial, p.Structure)
+		}
+		return err
+	}, func() error {
+		if !p.Structure.TradesError() {
+			return nil
+		}
+		return p.missions.addBaselines(ctx, &baselines, p.base(), target, p.Structure == FrequencyGovernor)
 	})
 	if err != nil {
-		return nil, err
+		return point, s, cmp.Or(ctx.Err(), err)
 	}
-	if err := p.chooseStructure(records); err != nil {
-		return nil, err
+	if s.baselines != nil {
+		s.baselines(&baselines)
 	}
-	if p.objective, err = newObjective(ctx, p.base, p.structure, records, p.Span); err != nil {
-		return nil, err
+	point.Target, point.Baselines = target, baselines
+	switch p.Structure {
+	case Outer:
+		point.Target = p.MaxErrorRatio
+	case Frequency:
+		point.Target = point.Error
 	}
-	if p.unfilteredError, err = p.missions.worstError(ctx, p.objective.system); err != nil {
-		return nil, err
-	}
-	if p.unfilteredError >= maxUnfilteredShare*p.Error {
-		return nil, p.loopTooSlowError()
-	}
-	return p, p.linearise(ctx, records)
+	s.warnings = append(s.warnings, s.runs.warnings(p.missions.beforeRuns)...)
+	return point, s, nil
 }
 
-// maxUnfilteredShare is the share of the tracking error that the loop may take with F = 1.
-// It leaves the polish at least its own margin to work with.
-const maxUnfilteredShare = 1 - 2*polishMargin
-
-func (p *problem) loopTooSlowError() error {
-	loop, remedy := "the study's loop", "make the loop faster"
-	if p.Structure == Feedback {
-		loop, remedy = "the fastest loop within the limits on sensitivity and voltage effort", "raise those limits"
+// try returns a system with its damage.
+func (p *problem) try(ctx context.Context, system model.System) (t trial, err error) {
+	t.system = system
+	if !p.final {
+		t.damage, err = p.objective.damageOf(ctx, system)
+		return t, err
 	}
-	if p.base.Limit > 0 {
-		loop += ", with the study's current limit,"
+	// An inverter is slow to simulate, so it gets its spectral estimate now, and not in another simulation if it is chosen.
+	if t.runs, err = p.missions.simulate(ctx, system, system.Converter.Inverter()); err == nil {
+		_, t.damage = t.runs.weakest()
 	}
-	return fmt.Errorf("%s already has a tracking error of %.3g, so nothing is left of the allowed %g to trade for life: allow a larger error, or %s", loop, p.unfilteredError, p.Error, remedy)
+	return t, err
 }
 
-// chooseStructure bounds the poles by what the records can show, and sets the structure up.
-func (p *problem) chooseStructure(records []record) (err error) {
-	for _, r := range records {
-		// A pole at 3/step settles to 5 % within a step, so the samples hardly show a faster one.
-		p.poles.high = max(p.poles.high, 3/r.mission.Step)
-	}
-	p.poles.low = 1 / cmp.Or(p.Slowest, longest(records))
-	if p.poles.high < 4*p.poles.low { // a pair of poles needs a factor of 2, and the search some range
-		return fmt.Errorf("the slowest time constant of %g s is too short to resolve in steps of %g s: allow %g s or more, or give a finer profile", p.Slowest, 3/p.poles.high, 4.5/p.poles.high)
-	}
-	p.poles.low = max(p.poles.low, p.poles.high/1e8) // a wider range costs the solvers too many digits
-	p.filterOrder = p.Order
-	if p.Structure == Feedback {
-		p.filterOrder-- // the integrator takes one state
-		p.structure, err = newFeedback(p.base.Loop, p.Options, p.poles)
-	} else {
-		p.structure, err = newPrefilter(p.base.Loop, p.poles)
-	}
-	return err
-}
-
-// linearise finds the spectrum of the references, and the weights for the device with the most damage.
-func (p *problem) linearise(ctx context.Context, records []record) error {
-	var spectra []spectral.Bands
-	var band logRange
-	var worst record
-	weakest, _ := p.missions.perfect.weakest()
-	most := -1.0
-	for i, r := range records {
-		bands, err := spectral.Periodogram(r.reference, r.mission.Step)
-		if err != nil {
-			return err
-		}
-		spectra = append(spectra, bands)
-		band = logRange{min(cmp.Or(band.low, math.Inf(1)), math.Pi/r.mission.Duration()), max(band.high, math.Pi/r.mission.Step)}
-		if damage := p.missions.perfect[i].Devices[weakest].Damage; damage > most {
-			worst, most = r, damage
-		}
-	}
-	if len(p.Spectrum) > 0 {
-		spectra = []spectral.Bands{p.Spectrum}
-	}
-	p.spectrum = newSpectrum(spectra, band)
-	linear, _, err := estimate.Linearise(ctx, perfect(p.base), worst.mission, device.Role(weakest))
-	if err != nil {
+// best tries the systems, and returns the one with the least damage. Of equals it returns the first.
+func (p *problem) best(ctx context.Context, systems []model.System) (trial, error) {
+	trials := make([]trial, len(systems))
+	err := inParallel(len(systems), func(i int) (err error) {
+		trials[i], err = p.try(ctx, systems[i])
 		return err
-	}
-	// A law may rise with the swing where a mission's swings are tiny. The polish then runs without the weights.
-	var weight *transfer.Weight
-	if weight, p.weightsErr = transfer.NewWeight(linear.G_TP, linear.Law); p.weightsErr == nil {
-		var rms float64
-		p.weights, rms, p.weightsErr = fitWeights(ctx, p.spectrum, weight, p.poles)
-		p.linear = Synthesis{LossGain: linear.Gain, WeightedRMS: linear.Gain * rms}
-	}
-	return ctx.Err()
+	})
+	return slices.MinFunc(trials, byDamage), err
 }
+
+func byDamage(a, b trial) int { return cmp.Compare(a.damage, b.damage) }

@@ -8,6 +8,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"example.org/wearbode/option"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/synthesis"
 )
@@ -16,9 +17,11 @@ import (
 type structure interface {
 	// loop returns the current loop that the filter stands for.
 	loop(h parallelFilter) (transfer.Loop, error)
-	// constraintRatios returns the filter's peaks over their limits, at each of a set of
-	// frequencies. The filter is feasible if none exceeds 1.
-	constraintRatios(h parallelFilter) []float64
+	// frequencies returns those in Hz at which the structure's limits are checked.
+	frequencies() []float64
+	// constraintRatio returns the largest of the gains over their limits, for
+	// a filter's response at the frequency with an index. It must not exceed 1.
+	constraintRatio(index int, filter complex128) float64
 	// plant returns the generalised plant for a weight on damage.
 	plant(w weights, tradeoff float64) synthesis.Plant
 	// synthesised returns the loop under that plant's controller, and the
@@ -58,12 +61,10 @@ func (p *prefilter) loop(h parallelFilter) (transfer.Loop, error) {
 	return loop, nil
 }
 
-func (p *prefilter) constraintRatios(h parallelFilter) []float64 {
-	ratios := make([]float64, len(p.grid))
-	for i, f := range p.grid {
-		ratios[i] = cmplx.Abs(h.at(f)) / maxGain
-	}
-	return ratios
+func (p *prefilter) frequencies() []float64 { return p.grid }
+
+func (p *prefilter) constraintRatio(_ int, filter complex128) float64 {
+	return cmplx.Abs(filter) / maxGain
 }
 
 func (p *prefilter) plant(w weights, tradeoff float64) synthesis.Plant {
@@ -83,17 +84,19 @@ type feedback struct {
 	process        transfer.System
 	bandwidth      float64 // rad/s
 	maxSensitivity float64
-	maxEffort      float64   // V/A
-	grid           []float64 // Hz
+	maxEffort      float64      // V/A
+	maxDisturbance float64      // A/V; +Inf for no bound
+	grid           []float64    // Hz
+	delays         []complex128 // the delay's response at each of them
 }
 
 func newFeedback(base transfer.Loop, opt Options, poles logRange) (*feedback, error) {
 	winding := transfer.Loop{R: base.R, L: base.L, Delay: base.Delay}
 	process, err := reducedPlant(winding, poles)
 	if err != nil {
-		return nil, fmt.Errorf("a feedback design needs r, l and a controller in the study's [loop]: %w", err)
+		return nil, err
 	}
-	f := &feedback{winding: winding, process: process, maxSensitivity: opt.MaxSensitivity, maxEffort: opt.MaxEffort}
+	f := &feedback{winding: winding, process: process, maxSensitivity: opt.MaxSensitivity, maxEffort: opt.MaxEffort, maxDisturbance: math.Inf(1)}
 	if f.maxEffort == 0 {
 		if f.maxEffort, err = peakEffort(base); err != nil {
 			return nil, fmt.Errorf("give a limit on the voltage effort, or a controller to take it from: %w", err)
@@ -106,11 +109,21 @@ func newFeedback(base transfer.Loop, opt Options, poles logRange) (*feedback, er
 	}
 	fastest := 2 * f.maxEffort / base.L
 	f.grid = logRange{min(poles.low, fastest/100) / 10, 30 * max(poles.high, fastest)}.grid(24)
+	for _, hz := range f.grid {
+		f.delays = append(f.delays, cmplx.Rect(1, -2*math.Pi*hz*base.Delay))
+	}
 	// Take the fastest PI, to within 3 %, that leaves the filter a margin to both limits.
 	for f.bandwidth = fastest; !f.withinMargins(); f.bandwidth *= 0.97 {
 		if f.bandwidth < 1e-9*fastest {
 			return nil, errors.New("no controller keeps the limits on sensitivity and voltage effort: raise them")
 		}
+	}
+	if opt.MaxDisturbance == 0 {
+		return f, nil
+	}
+	if f.maxDisturbance = opt.MaxDisturbance; f.worstRatio() > 1 {
+		return nil, option.Errorf("Options.MaxDisturbance is %g A/V, but the fastest loop within the limits on sensitivity and voltage effort has %.3g A/V; raise it, or raise those limits",
+			f.maxDisturbance, f.maxDisturbance*f.worstRatio())
 	}
 	return f, nil
 }
@@ -131,7 +144,15 @@ func reducedPlant(winding transfer.Loop, poles logRange) (transfer.System, error
 // withinMargins reports whether the PI without a filter is stable and 2 % below the limits.
 // An integrator with a delay is stable while bandwidth × delay is below π/2.
 func (f *feedback) withinMargins() bool {
-	return f.bandwidth*f.winding.Delay < 1.5 && slices.Max(f.constraintRatios(nil)) <= 0.98
+	return f.bandwidth*f.winding.Delay < 1.5 && f.worstRatio() <= 0.98
+}
+
+// worstRatio returns the largest constraint ratio of the PI without a filter.
+func (f *feedback) worstRatio() (worst float64) {
+	for i := range f.grid {
+		worst = max(worst, f.constraintRatio(i, 1))
+	}
+	return worst
 }
 
 // peakEffort returns the largest gain from the reference to the voltage, in V/A.
@@ -171,18 +192,16 @@ func (f *feedback) loop(h parallelFilter) (transfer.Loop, error) {
 	return loop, err
 }
 
-func (f *feedback) constraintRatios(h parallelFilter) []float64 {
-	ratios := make([]float64, len(f.grid))
-	for i, hz := range f.grid {
-		s, filter := complex(0, 2*math.Pi*hz), h.at(hz)
-		g := filter / (1 + s/complex(f.bandwidth, 0))
-		returnDifference := cmplx.Abs(1 - g + g*cmplx.Rect(1, -imag(s)*f.winding.Delay))
-		effort := cmplx.Abs(g*(complex(f.winding.L, 0)*s+complex(f.winding.R, 0))) / returnDifference
-		// The peaks may fall between the frequencies of the grid. TestFeedbackKeepsItsLimits checks on a finer one.
-		const between = 1.003
-		ratios[i] = max(cmplx.Abs(filter)/maxGain, between*cmplx.Abs(1-g)/returnDifference/f.maxSensitivity, between*effort/f.maxEffort)
-	}
-	return ratios
+func (f *feedback) frequencies() []float64 { return f.grid }
+
+func (f *feedback) constraintRatio(i int, filter complex128) float64 {
+	omega := 2 * math.Pi * f.grid[i]
+	g := filter / complex(1, omega/f.bandwidth)
+	returnDifference, impedance := cmplx.Abs(1-g+g*f.delays[i]), math.Hypot(f.winding.R, omega*f.winding.L)
+	sensitivity, effort := cmplx.Abs(1-g)/returnDifference, cmplx.Abs(g)*impedance/returnDifference
+	// The peaks may fall between the frequencies of the grid. TestFeedbackKeepsItsLimits checks on a finer one.
+	const between = 1.003
+	return max(cmplx.Abs(filter)/maxGain, between*sensitivity/f.maxSensitivity, between*effort/f.maxEffort, between*sensitivity/impedance/f.maxDisturbance)
 }
 
 func (f *feedback) plant(w weights, tradeoff float64) synthesis.Plant {

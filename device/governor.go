@@ -68,23 +68,36 @@ func (g *Governor) segment(position float64) int {
 	return int(position)
 }
 
-// SampledGovernor is a [Governor] at one sample time. Its prediction is the mean of those made during
+// SampledGovernor is a [Governor] at one sample time. It takes the means of its states during
 // a step, so that its output is close to the mean of the output at any shorter sample time.
 type SampledGovernor struct {
 	*Governor
-	Share       []float64 // of the way to its steady state that each term of the network moves in a step
-	Weight      []float64 // of each term's rise in the prediction
-	Impedance   float64   // K/W, from the present loss to the prediction
-	FollowShare float64   // the Share of the ceiling's lag
+	// Share is the share of the way to its steady state that each term of the network
+	// moves in a step, and MeanShare the mean of that share during the step.
+	Share, MeanShare []float64
+	FollowShare      float64 // the Share of the ceiling's lag
+	// The excess over the ceiling has each term's rise times its Weight, the present
+	// loss times Impedance in K/W, and less the ceiling's lag times FollowWeight.
+	Weight                  []float64
+	Impedance, FollowWeight float64
 }
 
 // Sampled returns the governor for a sample time in s.
 func (g *Governor) Sampled(step float64) SampledGovernor {
-	s := SampledGovernor{Governor: g, FollowShare: num.StepResponse(step / g.FollowTau)}
+	shares := func(tau float64) (atEnd, mean float64) {
+		atEnd = num.StepResponse(step / tau)
+		return atEnd, 1 - atEnd*tau/step
+	}
+	s := SampledGovernor{Governor: g}
+	var followMean float64
+	s.FollowShare, followMean = shares(g.FollowTau)
+	s.FollowWeight = g.Follow * (1 - followMean)
 	for m, tau := range g.Tau {
-		share := num.StepResponse(step / tau)
-		weight := math.Exp(-g.Horizon/tau) * share * tau / step
-		s.Share, s.Weight, s.Impedance = append(s.Share, share), append(s.Weight, weight), s.Impedance+g.R[m]*(1-weight)
+		share, mean := shares(tau)
+		remains := math.Exp(-g.Horizon / tau) // of the term's mean rise, at the horizon
+		weight := remains - g.Follow*followMean
+		s.Share, s.MeanShare, s.Weight = append(s.Share, share), append(s.MeanShare, mean), append(s.Weight, weight*(1-mean))
+		s.Impedance += g.R[m] * (1 - remains + weight*mean)
 	}
 	return s
 }
@@ -96,7 +109,7 @@ func (g *Governor) States() int { return len(g.Tau) + 1 }
 // the rise in K of each term, and then their sum behind the ceiling's lag. It is zero at rest.
 func (s *SampledGovernor) Step(state []float64, reference float64) float64 {
 	terms, mean := state[:len(s.Share)], &state[len(s.Share)]
-	excess := -s.Ceiling - s.Follow**mean // K, without the present loss
+	excess := -s.Ceiling - s.FollowWeight**mean // K, without the present loss
 	for m, rise := range terms {
 		excess += s.Weight[m] * rise
 	}
@@ -108,8 +121,9 @@ func (s *SampledGovernor) Step(state []float64, reference float64) float64 {
 	}
 	var sum float64
 	for m := range terms {
-		sum += terms[m]
-		terms[m] += s.Share[m] * (s.R[m]*loss - terms[m])
+		way := s.R[m]*loss - terms[m]
+		sum += terms[m] + s.MeanShare[m]*way
+		terms[m] += s.Share[m] * way
 	}
 	*mean += s.FollowShare * (sum - *mean)
 	return math.Copysign(allowed, reference)

@@ -100,6 +100,9 @@ func (c *call) refuseForPSD() error {
 }
 
 func (c *call) checkExportFlags() error {
+	if c.givenAsZero("discretise") {
+		return usage.Errorf("--discretise is empty; give tustin, zoh or zoh-end")
+	}
 	if c.flags.Changed("sample-time") {
 		return nil
 	}

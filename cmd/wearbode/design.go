@@ -2,46 +2,49 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"path/filepath"
-	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"example.org/wearbode/design"
 	"example.org/wearbode/internal/app"
-	"example.org/wearbode/internal/designtext"
-	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/usage"
-	"example.org/wearbode/transfer/export"
 )
 
 func designCommand() command {
 	return command{
 		name:     "design",
 		operands: "PROFILE...",
-		summary:  "shape the current loop: trade tracking for life",
-		details: "By default the study's loop stays, and gets a filter on its reference. The gain in life is counted by rainflow, " +
-			"beside a slower PI, a smaller reference and a current limit at the same error. Several profiles share one design.",
+		summary:  "design control that trades little for much life",
+		details: "--structure all ranks every structure that the study allows. Each life gain is counted by rainflow, on the design's own " +
+			"profiles and on data that it has not seen, beside its costs and simple alternatives. Several profiles share one design.",
 		examples: []string{
-			"wearbode design drive.csv --study study.toml --error 0.1 --out prefilter.json --report design.html",
-			"wearbode design drive.csv --study study.toml --with-limit --out shaper.h --sample-time 1e-4",
-			"wearbode design city.csv motorway.csv --study study.toml --structure feedback --out controller.m",
+			"wearbode design drive.csv --study study.toml --structure all --report design.html",
+			"wearbode design city.csv --check motorway.csv --study study.toml --structure frequency,governor --out life.h --sample-time 1e-3",
+			"wearbode design drive.csv --study speed-loop.toml --structure outer --out speed.json --out speed.h",
 		},
 		define: func(flags *pflag.FlagSet) action {
 			var r app.DesignRequest
 			designFlags(flags, &r.Options)
-			exportFlags(flags, &r.Export, "the filter or the controller")
+			exportFlags(flags, &r.Export, "the design")
+			flags.Lookup("discretise").DefValue, r.Export.Discretise = "", ""
+			flags.Lookup("discretise").Usage += "; by default tustin, and zoh-end for a prefilter's C header"
+			flags.StringArrayVar(&r.Check, "check", nil, "check the design on this profile `FILE`, which it does not see; may be repeated")
 			flags.StringArrayVar(&r.OutClosedLoop, "out-closed-loop", nil, "write the closed loop to this `FILE`, in the same formats")
 			flags.StringArrayVar(&r.OutPlant, "out-plant", nil, "write the generalised plant, for h2syn or hinfsyn, to this `FILE`")
-			flags.StringVar(&r.Report, "report", "", "write the frontier and its plots to an HTML `FILE`")
+			flags.StringVar(&r.Report, "report", "", "write the design, its costs and its plots to an HTML `FILE`")
 			flags.StringVar(&r.Spectrum.Path, "psd", "", "take the reference's spectrum from the PSD in `FILE` (Hz, A²/Hz); it needs no profile")
 			mean := flags.Float64("mean", 0, "with --psd and no profile, the mean current in `A`")
 			inputFlags(flags, &r.Inputs)
 			onTimeFlag(flags, &r.Options.Span)
 			return func(c *call) error {
-				r.Profiles, r.Spectrum.Mean = c.operands, given(c, "mean", mean)
+				r.Profiles, r.Spectrum.Mean, r.ErrorGiven = c.operands, given(c, "mean", mean), c.flags.Changed("error")
+				if r.Options.Structure == "governor,frequency" {
+					r.Options.Structure = design.FrequencyGovernor
+				}
 				write := func(text *strings.Builder, result *app.DesignResult) { writeDesign(text, result, r.Export.Out) }
 				return finish(c, cmp.Or(checkDesignFlags(c), c.checkExportFlags()), r.Run, write)
 			}
@@ -52,19 +55,28 @@ func designCommand() command {
 func designFlags(flags *pflag.FlagSet, o *design.Options) {
 	flags.Float64Var(&o.Error, "error", design.DefaultError, "the tracking error `E` to allow: RMS over the reference's standard deviation")
 	flags.StringVar((*string)(&o.Method), "method", string(design.H2), "the norm of the synthesis: `h2|hinf`")
-	flags.StringVar((*string)(&o.Structure), "structure", string(design.Prefilter), "`prefilter|feedback`: add a prefilter, or replace the controller")
-	flags.BoolVar(&o.WithLimit, "with-limit", false, "tune a current limit together with the loop")
+	flags.StringVar((*string)(&o.Structure), "structure", "", "the `KIND` of design: frequency, governor, \"frequency,governor\", outer, prefilter, feedback or all; "+
+		"by default outer if the study has that loop, and else prefilter")
+	flags.BoolVar(&o.WithLimit, "with-limit", false, "tune a current limit together with a prefilter or under feedback")
 	flags.IntVar(&o.Order, "order", design.DefaultOrder, "at most `N` states in the filter or the controller")
-	flags.Float64Var(&o.Slowest, "slowest", 0, "the slowest time constant to allow, in `SECONDS`; by default the profile's duration")
-	flags.Float64Var(&o.MaxSensitivity, "max-sensitivity", design.DefaultMaxSensitivity, "under feedback, the largest peak `MS` of the sensitivity")
+	flags.Float64Var(&o.Settle, "settle", 0, "a step must be within 1 % after so many `SECONDS`; by default 10, or 20 steps of the profile")
+	flags.Float64Var(&o.Slowest, "slowest", 0, "the slowest time constant to allow, in `SECONDS`; it lifts the default of --settle")
+	flags.Float64Var(&o.MaxSensitivity, "max-sensitivity", design.DefaultMaxSensitivity, "under feedback and outer, the largest peak `MS` of the sensitivity")
 	flags.Float64Var(&o.MaxEffort, "max-effort", 0, "under feedback, the most `V/A` from reference to voltage; by default the study's own")
+	flags.Float64Var(&o.MaxDisturbance, "max-disturbance", 0, "under feedback, the most `A/V` from a disturbance of the voltage to the current")
+	flags.Float64Var(&o.MaxErrorRatio, "max-error-ratio", 0, "under outer, the most RMS error as a `FACTOR` on the study's; by default 1")
+	flags.Float64Var(&o.MaxPeakErrorRatio, "max-peak-error-ratio", 0, "under outer, the most peak error as a `FACTOR` on the study's; by default 1.5")
+	flags.Float64Var(&o.MaxGainRatio, "max-gain-ratio", 0, "under outer, the most gain above the crossover as a `FACTOR` on the study's; by default 2")
+	flags.Var((*rangeFlag)(&o.FSwRange), "f-sw-range", "the bounds `LO,HI` of a schedule in Hz; by default 0.5 to 1.5 times the study's f_sw")
+	flags.Float64Var(&o.MaxLossRatio, "max-loss-ratio", 0, "with a schedule, the most loss as a `FACTOR` on the study's; by default 1.05")
 	flags.BoolVar(&o.Unpolished, "no-polish", false, "stop at the reduced H2 or H∞ result")
 	flags.BoolVar(&o.Frontier, "frontier", false, "design for a range of errors too; --report does so anyway")
 }
 
 func checkDesignFlags(c *call) error {
 	// To the library a zero is the default.
-	for _, name := range []string{"error", "method", "structure", "order", "slowest", "max-sensitivity", "max-effort"} {
+	for _, name := range []string{"error", "method", "structure", "order", "settle", "slowest", "max-sensitivity", "max-effort",
+		"max-disturbance", "max-error-ratio", "max-peak-error-ratio", "max-gain-ratio", "f-sw-range", "max-loss-ratio"} {
 		if c.givenAsZero(name) {
 			return usage.Errorf("--%s cannot be %q; see \"wearbode help design\"", name, c.flags.Lookup(name).Value)
 		}
@@ -78,68 +90,25 @@ func checkDesignFlags(c *call) error {
 	return c.refuseForPSD()
 }
 
-func writeDesign(text *strings.Builder, r *app.DesignResult, out []string) {
-	p := r.Found.Point
-	line(text, "Life gain", "%s by rainflow at %s tracking error (predicted %s)", designtext.Times(r.LifeGain), output.Percent(r.Error), designtext.Times(r.PredictedLifeGain))
-	line(text, "Verdict", "%s", r.Verdict)
-	if designtext.AdvisesLimit(p, r.Found.Options) {
-		line(text, "", "--with-limit tunes a limit and the loop together.")
+// rangeFlag is a flag of two numbers.
+type rangeFlag [2]float64
+
+func (r *rangeFlag) Type() string { return "string" }
+
+func (r *rangeFlag) String() string {
+	if *r == (rangeFlag{}) {
+		return ""
 	}
-	line(text, "Design", "%s", designtext.Description(p))
-	if p.Robustness != nil {
-		line(text, "Margins", "%s", designtext.Margins(p.Robustness))
-	}
-	label := "Plain"
-	for _, a := range designtext.Alternatives(p) {
-		line(text, label, "%s by %s: %s", designtext.Times(a.LifeGain), a.Name, a.Setting)
-		label = ""
-	}
-	if p.System.Converter.Inverter() {
-		var ripple, all float64
-		for _, o := range r.Profiles {
-			ripple, all = ripple+o.After.RippleDamage, all+o.After.Damage
-		}
-		line(text, "Device", "the %s is the weakest; the ripple at the output frequency does %.1f %% of the damage that is left", r.Weakest, 100*ripple/all)
-	}
-	label = "Profile"
-	for _, o := range r.Profiles {
-		line(text, label, "%s: life from %s to %s, peak Tj from %.1f to %.1f °C, error %s", o.File,
-			lifeCell(app.Life{LifeYears: o.Before.LifeYears, Km: o.Before.LifeKm}), lifeCell(app.Life{LifeYears: o.After.LifeYears, Km: o.After.LifeKm}), o.Before.TjMax, o.After.TjMax, output.Percent(o.Error))
-		label = ""
-	}
-	line(text, "Next", "%s", nextStep(r, out))
-	writeFrontier(text, r)
+	return fmt.Sprintf("%g,%g", r[0], r[1])
 }
 
-func writeFrontier(text *strings.Builder, r *app.DesignResult) {
-	if len(r.Frontier) == 0 {
-		return
+func (r *rangeFlag) Set(value string) (err error) {
+	low, high, _ := strings.Cut(value, ",")
+	if r[0], err = strconv.ParseFloat(strings.TrimSpace(low), 64); err == nil {
+		r[1], err = strconv.ParseFloat(strings.TrimSpace(high), 64)
 	}
-	rows := [][]string{designtext.FrontierHeader(r.Found.Point)}
-	for _, p := range r.Found.Frontier {
-		rows = append(rows, designtext.FrontierRow(p))
+	if err != nil {
+		return errors.New("write two numbers as LO,HI, such as 5000,15000")
 	}
-	text.WriteString("\n")
-	for _, row := range rows {
-		for i, cell := range row {
-			fmt.Fprintf(text, "%*s", max(len(rows[0][i]), 6)+2, cell)
-		}
-		text.WriteString("\n")
-	}
-}
-
-// nextStep says how a study names the design, given the files of --out.
-func nextStep(r *app.DesignResult, out []string) string {
-	key, detail := export.Prefilter, ""
-	if r.Controller != nil {
-		key, detail = export.Controller, ", in place of bandwidth, kp and ki"
-	}
-	i := slices.IndexFunc(out, func(path string) bool { return strings.EqualFold(filepath.Ext(path), ".json") })
-	if i < 0 {
-		return fmt.Sprintf("--out %s.json writes the design, for a study to name and for validate to check on other profiles", key)
-	}
-	if r.Found.Options.WithLimit {
-		detail += " (the file brings its limit, unless the study sets one)"
-	}
-	return fmt.Sprintf("to validate it on other profiles, put %s = %q under [loop] in the study%s", key, out[i], detail)
+	return nil
 }

@@ -103,7 +103,7 @@ func welchFlags(flags *pflag.FlagSet, w *app.Welch) {
 func exportFlags(flags *pflag.FlagSet, e *app.Export, what string) {
 	flags.StringArrayVar(&e.Out, "out", nil, "write "+what+" to this `FILE`: .mat .m .py .jl .json .h .csv .svg .png .pdf; may be repeated")
 	flags.Float64Var(&e.SampleTime, "sample-time", 0, "add the discrete form for a sample time of so many `SECONDS`")
-	flags.StringVar((*string)(&e.Discretise), "discretise", string(transfer.Tustin), "how to sample: `tustin|zoh`")
+	flags.StringVar((*string)(&e.Discretise), "discretise", string(transfer.Tustin), "how to sample: `tustin|zoh|zoh-end`")
 }
 
 // pairs reads the values of a flag of the form KEY=VALUE.

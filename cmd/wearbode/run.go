@@ -99,7 +99,7 @@ var wordStart = regexp.MustCompile(`([a-z])([A-Z])`)
 
 // flagName returns the flag of an option that a message of the library names, with any value.
 func flagName(field, value string) string {
-	flag, irregular := map[string]string{"Span": "t-on span", "Only": "fit", "Fixed": "set"}[field]
+	flag, irregular := map[string]string{"Span": "t-on span", "Only": "fit", "Fixed": "set", "FSwRange": "f-sw-range", "HeldOut": "check"}[field]
 	if !irregular {
 		flag = strings.ToLower(wordStart.ReplaceAllString(field, "$1-$2"))
 	}

@@ -10,54 +10,125 @@ import (
 	"example.org/wearbode/internal/designtext"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/usage"
+	"example.org/wearbode/model"
 	"example.org/wearbode/option"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/export"
 )
 
-func (r *DesignRequest) reserveExports(j *Job) error {
+func (r *DesignRequest) reserveFiles(j *Job) error {
+	return cmp.Or(j.Files.Reserve(DesignExport, r.Export.Out...), j.Files.Reserve(ClosedLoopExport, r.OutClosedLoop...),
+		j.Files.Reserve(PlantExport, r.OutPlant...), j.Files.Reserve(DesignReport, r.Report))
+}
+
+// checkExports checks that a structure's design can be written as asked, and gives an outer loop's design its sample time.
+func (r *DesignRequest) checkExports(system model.System, options *design.Options) error {
 	for _, path := range r.OutPlant {
-		if strings.EqualFold(filepath.Ext(path), ".h") {
+		if isHeader(path) {
 			return usage.Errorf("cannot export to %s: a C header holds one input and one output, and the generalised plant has more", path)
 		}
 	}
-	return cmp.Or(r.Export.reserve(j, DesignExport), r.Export.to(r.OutClosedLoop).reserve(j, ClosedLoopExport), r.Export.to(r.OutPlant).reserve(j, PlantExport))
+	e, structure := r.Export, options.Structure
+	if outer := system.Outer; outer != nil && structure != design.Frequency {
+		switch {
+		case e.SampleTime != 0 && outer.SampleTime != 0 && e.SampleTime != outer.SampleTime:
+			return usage.Errorf("Options.SampleTime is %g, but the study's outer loop has a sample_time of %g s, at which the design is checked; leave the one out, or change the other", e.SampleTime, outer.SampleTime)
+		case e.Discretise != "" && e.Discretise != transfer.Tustin:
+			return usage.Errorf("an outer loop's controller is checked with Tustin's rule; leave Options.Discretise out")
+		}
+		options.SampleTime, e.SampleTime = e.SampleTime, cmp.Or(e.SampleTime, 1) // the design has one in any case
+	}
+	linear := e
+	switch structure {
+	case design.Frequency:
+		e.kind = export.Schedule
+	case design.Governor, design.FrequencyGovernor, design.All:
+		e.kind = export.Governor
+	}
+	if e.kind != "" && len(r.OutPlant) > 0 {
+		return usage.Errorf("the structure %s has no generalised plant; leave Options.OutPlant out", structure)
+	}
+	return cmp.Or(e.check(), linear.to(r.OutClosedLoop).check(), linear.to(r.OutPlant).check())
 }
 
-// designedPart returns the part of the loop that was designed.
-func designedPart(r *design.Result) (export.Kind, transfer.System) {
-	switch loop := r.System.Loop; {
-	case r.Options.Structure == design.Feedback:
-		return export.Controller, *loop.Controller
-	case loop.Prefilter != nil:
-		return export.Prefilter, *loop.Prefilter
+func isHeader(path string) bool { return strings.EqualFold(filepath.Ext(path), ".h") }
+
+// designedLimit returns the limit that belongs to the design of a structure, in A, or 0.
+func designedLimit(system *model.System, structure design.Structure) float64 {
+	switch structure {
+	case design.Outer:
+		return system.Outer.Limit
+	case design.Frequency:
+		return 0
 	}
-	return export.Prefilter, transfer.Gain(1)
+	return system.Limit
+}
+
+// designModel returns the part of the control that was designed, without its notes and constants.
+func designModel(r *design.Result) export.Model {
+	system := &r.System
+	name, unit := system.Reference()
+	switch r.Options.Structure {
+	case design.Feedback:
+		return export.Model{Kind: export.Controller, Title: "A current controller designed for life", System: *system.Loop.Controller, Unit: "V/A",
+			Inputs: []string{"reference_minus_current"}, Outputs: []string{"voltage"}}
+	case design.Outer:
+		return export.Model{Kind: export.OuterController, Title: "An outer controller designed for life", System: system.Outer.Compensator(), Unit: unit + " per unit of the error",
+			Inputs: []string{"reference_minus_measurement"}, Outputs: []string{name + "_reference"}}
+	case design.Frequency:
+		return export.Model{Kind: export.Schedule, Title: "A switching frequency designed for life", Unit: "Hz", Schedule: system.Converter.Schedule}
+	case design.Governor, design.FrequencyGovernor:
+		m := export.Model{Kind: export.Governor, Title: "A thermal governor designed for life", Unit: unit + "/" + unit, Governor: system.Governor}
+		if r.Options.Structure == design.FrequencyGovernor {
+			m.Schedule = system.Converter.Schedule
+		}
+		return m
+	}
+	return export.Model{Kind: export.Prefilter, Title: "A reference filter designed for life", System: *cmp.Or(system.Loop.Prefilter, new(transfer.Gain(1))), Unit: unit + "/" + unit,
+		Inputs: []string{"reference"}, Outputs: []string{"filtered_reference"}}
+}
+
+// describe gives the model of a design or of its closed loop its notes and its constants.
+func describe(m *export.Model, found *design.Result, names []string) {
+	system, structure := &found.System, found.Options.Structure
+	name, unit := system.Reference()
+	m.Notes = []string{fmt.Sprintf("Designed on %s. Life gain: %s.", strings.Join(names, ", "), designtext.Headline(found))}
+	if found.Outer == nil {
+		m.Constants = []export.Constant{{Name: "tracking_error", Value: found.Error, Meaning: "RMS of " + name + " minus reference, over the reference's standard deviation"}}
+	}
+	if limit := designedLimit(system, structure); limit > 0 && (structure != design.Outer || m.Kind != export.ClosedLoop) {
+		meaning := map[bool]string{false: "the limit on the reference, ahead of the design and the loop", true: "the limit on the output, with anti-windup"}[structure == design.Outer]
+		m.Notes = append(m.Notes, fmt.Sprintf("The design needs %s: plus or minus %.6g %s. A C header has it, and the matrices A, B, C and D do not.", meaning, limit, unit))
+		m.Constants = append(m.Constants, export.Constant{Name: export.LimitNameFor(unit), Value: limit, Meaning: meaning + "; " + unit})
+	}
+	if m.Kind == export.Controller || m.Kind == export.OuterController {
+		m.Notes = append(m.Notes, "Margins: "+designtext.Margins(found.Point)+".")
+	}
+	if m.Governor != nil {
+		m.Notes = append(m.Notes, fmt.Sprintf("The governor takes and returns the %s's reference in %s. Its observer starts cold, so keep it running while the drive is at rest.", name, unit))
+	}
+	if m.Schedule != nil {
+		current := "The schedule is over the magnitude of the current."
+		if system.Converter.Inverter() {
+			current, m.MinPulses = "The schedule is over the RMS phase current, hypot(i_d, i_q)/sqrt(2), and not over a peak or a torque.", system.Converter.MinPulses
+		}
+		m.Notes = append(m.Notes, current+" Keep the sample time of the control, and give the schedule a current without the switching ripple.")
+	}
 }
 
 func (r *DesignRequest) writeExports(j *Job, found *design.Result, set *missionSet) error {
 	name, unit := found.System.Reference()
-	m := export.Model{Kind: export.ClosedLoop, Title: "A current loop designed for life", System: found.Closed, Unit: unit + "/" + unit, Warnings: j.messages(nil, set.Warnings, found.Warnings).Warnings,
-		Inputs: []string{"reference"}, Outputs: []string{name},
-		Notes: []string{fmt.Sprintf("Designed on %s: a life gain of %.3g at a tracking error of %.3g.", strings.Join(set.names, ", "), found.LifeGain, found.Error)},
-		Constants: []export.Constant{
-			{Name: "tracking_error", Value: found.Error, Meaning: "RMS of " + name + " minus reference, over the reference's standard deviation"},
-		},
+	e, m := r.Export, designModel(found)
+	closed := export.Model{Kind: export.ClosedLoop, Title: "A current loop designed for life", System: found.Closed, Unit: unit + "/" + unit, Inputs: []string{"reference"}, Outputs: []string{name}}
+	if found.Outer != nil {
+		e.SampleTime = found.System.Outer.SampleTime
+		closed.Title, closed.Unit, closed.Outputs = "An outer loop designed for life", "", []string{"measurement"}
 	}
-	if found.System.Limit > 0 {
-		m.Notes = append(m.Notes, fmt.Sprintf("Clip the reference to plus or minus %.6g %s first: the limit is part of the design, but not of this system.", found.System.Limit, unit))
-		m.Constants = append(m.Constants, export.Constant{Name: export.LimitNameFor(unit), Value: found.System.Limit, Meaning: "the limit on the reference, ahead of the filter and the loop; " + unit})
+	for _, one := range []*export.Model{&m, &closed} {
+		describe(one, found, set.names)
+		one.Warnings = j.messages(nil, set.Warnings, found.Warnings).Warnings
 	}
-	if err := r.Export.to(r.OutClosedLoop).write(j, &m); err != nil {
-		return err
-	}
-	m.Title, m.Outputs = "A reference filter designed for life", []string{"filtered_reference"}
-	m.Kind, m.System = designedPart(found)
-	if m.Kind == export.Controller {
-		m.Title, m.Unit, m.Inputs, m.Outputs = "A current controller designed for life", "V/A", []string{"reference_minus_current"}, []string{"voltage"}
-		m.Notes = append(m.Notes, "Margins, in continuous time: "+designtext.Margins(found.Robustness)+".")
-	}
-	if err := r.Export.write(j, &m); err != nil || len(r.OutPlant) == 0 {
+	if err := cmp.Or(e.to(r.OutClosedLoop).write(j, &closed), e.write(j, &m)); err != nil || len(r.OutPlant) == 0 {
 		return err
 	}
 	if found.Synthesis == nil {
@@ -74,7 +145,7 @@ func (r *DesignRequest) samplingWarnings(found *design.Result, set *missionSet) 
 			output.Duration(step), output.Duration(found.System.Loop.Delay)))
 	}
 	for i, m := range set.missions {
-		if step > m.Step {
+		if step > m.Step && found.Options.Structure.TradesError() {
 			return append(warnings, fmt.Sprintf("the sample time is longer than the step of %s, so the discrete form is not the design that was checked; shorten it", set.names[i]))
 		}
 	}
@@ -85,8 +156,11 @@ func plantModel(r *design.Result) *export.Model {
 	s := r.Synthesis
 	name, unit := r.System.Reference()
 	control, measurement := "filtered_reference", "reference"
-	if r.Options.Structure == design.Feedback {
+	switch r.Options.Structure {
+	case design.Feedback:
 		control, measurement = "voltage", "reference_minus_current"
+	case design.Outer:
+		control, measurement = name+"_reference", "reference_minus_measurement"
 	}
 	return &export.Model{
 		Kind: export.Plant, Title: "The generalised plant of a design for life", System: s.Plant.System,

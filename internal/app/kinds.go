@@ -18,7 +18,7 @@ var (
 	FittedLaw       = kind("a fitted law", recognise.Law)
 
 	ValidationReport = kind("a validation report", recognise.Page("Spectral damage beside rainflow damage"))
-	DesignReport     = kind("a design report", recognise.Page("A current loop designed for life"))
+	DesignReport     = kind("a design report", recognise.Page("Control designed for life", "A current loop designed for life"))
 
 	ValidationPlot  = kind("a plot of estimates against rainflow", recognise.Figure("Rainflow damage in a pass"))
 	AgeingPlot      = kind("a plot of ageing", recognise.Figure("Ageing up to the first failure"))
@@ -28,9 +28,10 @@ var (
 	LossPlot        = kind("a plot of a device's losses", recognise.Figure("Current (A)"))
 	ImpedancePlot   = kind("a plot of a thermal impedance", recognise.Figure("Time after a step in loss"))
 
-	WeightExport     = kind("an export of W, G_TP or G_PI", recognise.Export(recognise.OneChannelOrFit, "Damage weight W", "G_TP of the", "G_PI of the"))
-	DesignExport     = kind("an export of a filter or a controller", recognise.Export(recognise.OneChannel, "A reference filter designed", "A current controller designed"))
-	ClosedLoopExport = kind("an export of a closed loop", recognise.Export(recognise.OneChannel, "A current loop designed"))
+	WeightExport = kind("an export of W, G_TP or G_PI", recognise.Export(recognise.OneChannelOrFit, "Damage weight W", "G_TP of the", "G_PI of the"))
+	DesignExport = kind("an export of a design", recognise.Export(recognise.OneChannel, "A reference filter designed", "A current controller designed",
+		"An outer controller designed", "A switching frequency designed", "A thermal governor designed"))
+	ClosedLoopExport = kind("an export of a closed loop", recognise.Export(recognise.OneChannel, "A current loop designed", "An outer loop designed"))
 	PlantExport      = kind("an export of a generalised plant", recognise.Export(recognise.SeveralChannels, "The generalised plant of"))
 )
 

@@ -2,14 +2,14 @@
 package designtext
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"example.org/wearbode/design"
 	"example.org/wearbode/internal/output"
+	"example.org/wearbode/model"
+	"example.org/wearbode/transfer"
 )
 
 // Times formats a life gain: "2.03×", or a dash for one that does not exist.
@@ -23,110 +23,157 @@ func Times(gain float64) string {
 	return output.Number(gain) + "×"
 }
 
-// Alternative is a simple alternative to a design, in words.
-type Alternative struct {
-	Name     string // "a slower PI", "scaling down", or "a current limit" or "a torque limit"
-	Setting  string // what to set, with its unit
-	LifeGain float64
+// Error formats a point's error: a share of the reference's deviation, or with an outer loop a factor on the study's.
+func Error(p design.Point) string { return errorValue(p, p.Error) }
+
+func errorValue(p design.Point, value float64) string {
+	switch {
+	case p.Outer != nil:
+		return Times(value)
+	case value < 1e-9:
+		return "0 %"
+	}
+	return output.Percent(value)
 }
 
-// Alternatives returns the simple alternatives at a point, the best first.
-func Alternatives(p design.Point) []Alternative {
-	b := p.Baselines
-	slower := "the gains divided by " + output.Number(b.SlowerPI.Setting)
-	if b.Lag {
-		slower = "a lag of " + output.Duration(b.SlowerPI.Setting)
+// AtError says at what error a point has its gain.
+func AtError(p design.Point) string {
+	if p.Outer != nil {
+		return "at " + Error(p) + " the RMS error"
 	}
-	name, unit := p.System.Reference()
-	all := []Alternative{
-		{"a " + name + " limit", "±" + output.Number(b.CurrentLimit.Setting) + " " + unit, b.CurrentLimit.LifeGain},
-		{"scaling down", "the reference times " + output.Number(b.Derating.Setting), b.Derating.LifeGain},
-		{"a slower PI", slower, b.SlowerPI.LifeGain},
-	}
-	for i := range all {
-		if math.IsNaN(all[i].LifeGain) {
-			all[i].Setting = "no setting gives this error"
-		}
-	}
-	slices.SortStableFunc(all, func(a, b Alternative) int { return cmp.Compare(b.LifeGain, a.LifeGain) })
-	return all
+	return "at " + Error(p) + " error"
 }
 
-// tie is the share within which two life gains count as equal: half a unit in the last digit of 1.00×.
-const tie = 0.005
-
-// Beats reports whether the alternative does clearly better than the design at a point.
-func (a Alternative) Beats(p design.Point) bool { return a.LifeGain > (1+tie)*p.LifeGain }
-
-// AdvisesLimit reports whether a current limit is the best alternative, and beats a design that has not tuned one.
-func AdvisesLimit(p design.Point, options design.Options) bool {
-	best := Alternatives(p)[0]
-	return !options.WithLimit && best.Beats(p) && best.LifeGain == p.Baselines.CurrentLimit.LifeGain
+// Headline gives a design's life gain on the data that it has not seen, and then on its own.
+func Headline(r *design.Result) string {
+	if r.HeldOut == nil {
+		return fmt.Sprintf("%s on the design's own data, %s; not confirmed on other data", Times(r.LifeGain), AtError(r.Point))
+	}
+	return fmt.Sprintf("%s on unseen data, %s%s; %s on its own, %s", Times(r.HeldOut.LifeGain), AtError(*r.HeldOut),
+		when(len(r.ExceededBounds()) > 0, ", OUT OF BOUNDS"), Times(r.LifeGain), AtError(r.Point))
 }
 
-// Verdict says in a sentence or two whether a simple alternative beats the design at a point.
-func Verdict(p design.Point, options design.Options) string {
-	all := Alternatives(p)
-	var winners []string
-	for _, a := range all {
-		if a.Beats(p) {
-			winners = append(winners, fmt.Sprintf("%s (%s) gives %s", a.Name, a.Setting, Times(a.LifeGain)))
-		}
+// Unseen says which data the design has not seen.
+func Unseen(r *design.Result) string {
+	if len(r.Options.HeldOut) > 0 {
+		return "the profiles for the check"
 	}
-	switch best := all[0]; {
-	case len(winners) > 0:
-		return "A simple alternative wins at the same error: " + strings.Join(winners, ", and ") + "." +
-			when(AdvisesLimit(p, options), " A design that also tunes "+best.Name+" may do better.")
-	case math.IsNaN(best.LifeGain):
-		return "No simple alternative can be set to this error."
-	case p.LifeGain <= (1+tie)*best.LifeGain:
-		return fmt.Sprintf("A simple alternative does as well at the same error, and is simpler: %s (%s).", best.Name, best.Setting)
-	}
-	return fmt.Sprintf("The design beats every simple alternative at the same error; the best of them, %s, gives %s.", all[0].Name, Times(all[0].LifeGain))
+	return "the second half of " + map[bool]string{false: "the profile", true: "each profile"}[len(r.Missions) > 1] + ", with a design made on the first half"
 }
 
-// Description says what the design at a point consists of.
-func Description(p design.Point) string {
+// Costs says what a point costs.
+func Costs(p design.Point) string {
+	c := p.Costs
+	_, unit := p.System.Reference()
+	parts := []string{"no tracking error"}
+	switch o := p.Outer; {
+	case o != nil:
+		parts = []string{fmt.Sprintf("RMS error %s (%s)", output.Number(o.Error.RMS), Times(p.Error)), fmt.Sprintf("peak error %s (%s)", output.Number(o.Error.Peak), Times(c.PeakError))}
+	case p.Error >= 1e-9:
+		parts = []string{"RMS error " + Error(p), fmt.Sprintf("peak error %s %s", output.Number(c.PeakDeviation), unit)}
+	}
+	parts = append(parts, "peak current "+Times(c.PeakCurrentRatio))
+	if p.Step.Settling > 0 {
+		parts = append(parts, "settling "+output.Duration(p.Step.Settling))
+	}
+	return strings.Join(append(parts, "loss "+Times(c.LossRatio), "ripple "+ripple(c)), ", ")
+}
+
+func ripple(c design.Costs) string {
+	if c.WorstRipple == 1 {
+		return Times(c.RippleRatio)
+	}
+	return Times(c.RippleRatio) + " RMS and " + Times(c.WorstRipple) + " at worst"
+}
+
+// Untested says how much of a point's gain lies outside the law's tested range.
+func Untested(p design.Point) string {
+	return fmt.Sprintf("%.0f %% of the damage before the design, and %.0f %% with it, comes from cycles outside the law's tested range", 100*p.UntestedBefore, 100*p.UntestedAfter)
+}
+
+// Description says what the design of a structure at a point consists of.
+func Description(p design.Point, structure design.Structure) string {
+	s := p.System
+	if structure == design.Outer {
+		return outerController(s) + fmt.Sprintf(", sampled every %s", output.Duration(s.Outer.SampleTime)) + stepResponse(p)
+	}
 	var parts []string
-	if p.System.Limit > 0 {
-		_, unit := p.System.Reference()
-		parts = append(parts, "a limit of ±"+output.Number(p.System.Limit)+" "+unit)
+	if s.Limit > 0 && structure != design.Frequency {
+		parts = append(parts, "a limit of "+limit(s, s.Limit))
 	}
-	switch l := p.System.Loop; {
-	case p.Robustness != nil:
-		parts = append(parts, fmt.Sprintf("a controller of order %d", l.Controller.Order()))
-	case l.Prefilter != nil:
-		parts = append(parts, fmt.Sprintf("a prefilter of order %d", l.Prefilter.Order()))
-	default:
-		return parts[0] + " alone"
+	switch structure {
+	case design.Feedback:
+		return strings.Join(append(parts, fmt.Sprintf("a controller of order %d", s.Loop.Controller.Order())), ", then ") + stepResponse(p)
+	case design.Prefilter:
+		if s.Loop.Prefilter != nil {
+			return strings.Join(append(parts, fmt.Sprintf("a prefilter of order %d", s.Loop.Prefilter.Order())), ", then ") + stepResponse(p)
+		}
+		return strings.Join(append(parts, "no prefilter, since none that keeps the bounds gains life"), ", and ")
 	}
-	if p.Step.Settling == 0 {
-		return strings.Join(parts, ", then ")
+	if g := s.Governor; g != nil && structure != design.Frequency {
+		_, unit := s.Reference()
+		parts = append(parts, fmt.Sprintf("a governor that looks %s ahead, and cuts %s %s for each K above a rise of %s K%s", output.Duration(g.Horizon), output.Number(g.Gain), unit,
+			output.Number(g.Ceiling), when(g.Follow > 0, fmt.Sprintf(" plus %s of the mean rise over %s", output.Percent(g.Follow), output.Duration(g.FollowTau)))))
 	}
-	return strings.Join(parts, ", then ") + "; a step settles within 1 % in " + output.Duration(p.Step.Settling) +
-		when(p.Step.Overshoot >= 0.001, " and overshoots by "+output.Percent(p.Step.Overshoot))
+	if t := s.Converter.Schedule; structure != design.Governor {
+		last := len(t.Hz) - 1
+		parts = append(parts, fmt.Sprintf("a switching frequency that falls from %s kHz at %s A to %s kHz at %s A",
+			output.Number(t.Hz[0]/1e3), output.Number(t.Current[0]), output.Number(t.Hz[last]/1e3), output.Number(t.Current[last])))
+	}
+	return strings.Join(parts, "; and ")
 }
 
-// Margins describes the robustness of a feedback design.
-func Margins(r *design.Robustness) string {
-	gain := "unlimited"
-	if !math.IsInf(r.Gain, 0) {
-		gain = output.Number(20*math.Log10(r.Gain)) + " dB"
+func limit(s model.System, value float64) string {
+	_, unit := s.Reference()
+	return "±" + output.Number(value) + " " + unit
+}
+
+func outerController(s model.System) string {
+	o := s.Outer
+	text := "a PI with " + gains(o.Kp, o.Ki)
+	if o.Controller != nil {
+		text = fmt.Sprintf("a controller of order %d", o.Controller.Order())
 	}
-	return fmt.Sprintf("gain %s, phase %.0f° at %s Hz; peak sensitivity %s, peak effort %s V/A",
-		gain, r.Phase, output.Number(r.Crossover), output.Number(r.PeakSensitivity), output.Number(r.PeakEffort))
+	return text + when(o.Limit > 0, ", limited to "+limit(s, o.Limit)+" with anti-windup")
 }
 
-// FrontierHeader names the cells of a point's [FrontierRow].
-func FrontierHeader(p design.Point) []string {
-	name, _ := p.System.Reference()
-	return []string{"Error", "Design", "Predicted", "Slower PI", "Scaling down", output.Capitalised(name) + " limit"}
+func gains(kp, ki float64) string {
+	return "kp = " + output.Number(kp) + " and ki = " + output.Number(ki)
 }
 
-// FrontierRow returns a point's error and life gains as text.
-func FrontierRow(p design.Point) []string {
-	b := p.Baselines
-	return []string{output.Percent(p.Target), Times(p.LifeGain), Times(p.PredictedLifeGain), Times(b.SlowerPI.LifeGain), Times(b.Derating.LifeGain), Times(b.CurrentLimit.LifeGain)}
+func stepResponse(p design.Point) string {
+	return when(p.Step.Settling > 0, "; a step settles within 1 % in "+output.Duration(p.Step.Settling)+when(p.Step.Overshoot >= 0.001, " and overshoots by "+output.Percent(p.Step.Overshoot)))
+}
+
+// Margins describes the robustness of a point's feedback design or outer loop. It is empty for any other.
+func Margins(p design.Point) string {
+	describe := func(m transfer.Margins) string {
+		gain := "unlimited"
+		if !math.IsInf(m.Gain, 0) {
+			gain = output.Number(20*math.Log10(m.Gain)) + " dB"
+		}
+		return "gain " + gain + when(m.Crossover > 0, fmt.Sprintf(", phase %.0f° at %s Hz", m.Phase, output.Number(m.Crossover))) + "; peak sensitivity " + output.Number(m.PeakSensitivity)
+	}
+	switch r, o := p.Robustness, p.Outer; {
+	case r != nil:
+		return describe(r.Margins) + ", peak effort " + output.Number(r.PeakEffort) + " V/A"
+	case o != nil:
+		return fmt.Sprintf("%s (the study's is %s); slowest time constant %s (%s)", describe(o.Dynamics.Margins), output.Number(o.OwnDynamics.PeakSensitivity),
+			output.Duration(o.Dynamics.Slowest), output.Duration(o.OwnDynamics.Slowest))
+	}
+	return ""
+}
+
+// Disturbance compares a feedback design's response to a disturbance with that of the study's loop. It is empty for any other design.
+func Disturbance(p design.Point) string {
+	r := p.Robustness
+	if r == nil {
+		return ""
+	}
+	describe := func(d design.Disturbance) string {
+		return fmt.Sprintf("%s A for %s (peak gain %s A/V)", output.Number(d.StepPeak), output.Duration(d.Recovery), output.Number(d.PeakGain))
+	}
+	return "a step of 1 V at the plant gives " + describe(r.Disturbance) + when(r.OwnDisturbance.PeakGain > 0, ", against "+describe(r.OwnDisturbance)+" with the study's controller")
 }
 
 func when(condition bool, text string) string {

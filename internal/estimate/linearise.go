@@ -64,7 +64,7 @@ func Linearise(ctx context.Context, system model.System, mission model.Mission, 
 		}
 	}
 	m.GaussianRatio = linearEstimate(&m.SmallSignal, m.Spectrum).DamagePerSecond * mission.Duration() / r.Devices[index].Damage
-	m.Gain = deviationRatio(reference, func(current float64) float64 { return system.Loss(current, meanTj)[index] })
+	m.Gain = LossGain(&system, reference, meanTj, index)
 	return m, r.Warnings, nil
 }
 
@@ -150,8 +150,9 @@ func weakerAt(system *model.System, tj device.Pair) int {
 	return floats.MaxIdx(damage[:])
 }
 
-// deviationRatio returns the standard deviation of the loss over that of the current, from the current's histogram.
-func deviationRatio(current []float64, loss func(float64) float64) float64 {
+// LossGain returns the standard deviation of a device's loss over that of the current, in W/A, from the current's histogram.
+// The device is an index in Converter.Parts, and tj is in °C.
+func LossGain(system *model.System, current []float64, tj device.Pair, index int) float64 {
 	const bins = 512 // each is 0.2 % of the current's range, in which the loss is a straight line
 	low, high := floats.Min(current), floats.Max(current)
 	if low == high {
@@ -165,7 +166,7 @@ func deviationRatio(current []float64, loss func(float64) float64) float64 {
 	}
 	for k := range centres {
 		centres[k] /= max(counts[k], 1)
-		losses[k] = loss(centres[k])
+		losses[k] = system.Loss(centres[k], tj)[index]
 	}
 	return stat.PopStdDev(losses, counts) / stat.PopStdDev(centres, counts)
 }

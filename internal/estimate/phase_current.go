@@ -45,6 +45,6 @@ func (m *Linear) OfPhaseCurrent(ctx context.Context, system model.System, missio
 	tj := device.Pair{m.Tj, m.Tj}
 	inverter, err := system.Linearise(m.T, model.OperatingPoint{Current: stat.Mean(current, nil), Tj: tj}, m.Device)
 	m.Current, m.Slope, m.G_PI = inverter.Current, inverter.Slope, inverter.G_PI
-	m.Gain = deviationRatio(current, func(current float64) float64 { return system.Loss(current, tj)[m.Device] })
+	m.Gain = LossGain(&system, current, tj, m.Device)
 	return system, err
 }

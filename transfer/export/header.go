@@ -45,7 +45,7 @@ type headerParts struct {
 type (
 	governorParts struct {
 		Points, Terms                                          int
-		Loss, R, Share, Weight                                 string
+		Loss, R, Share, MeanShare, Weight                      string
 		Spacing, Impedance, Gain, Ceiling, Follow, FollowShare string
 	}
 	scheduleParts struct {
@@ -78,8 +78,8 @@ func header(c *contents, path string) ([]byte, error) {
 	h.Notes = comment(" *", each(notes, escapeComment)...)
 	if c.Governor != nil {
 		g := c.Governor.Sampled(c.SampleTime)
-		h.Governor = &governorParts{len(g.Loss), len(g.R), h.lines(g.Loss), h.lines(g.R), h.lines(g.Share), h.lines(g.Weight),
-			h.real(g.Spacing), h.real(g.Impedance), h.real(g.Gain), h.real(g.Ceiling), h.real(g.Follow), h.real(g.FollowShare)}
+		h.Governor = &governorParts{len(g.Loss), len(g.R), h.lines(g.Loss), h.lines(g.R), h.lines(g.Share), h.lines(g.MeanShare), h.lines(g.Weight),
+			h.real(g.Spacing), h.real(g.Impedance), h.real(g.Gain), h.real(g.Ceiling), h.real(g.FollowWeight), h.real(g.FollowShare)}
 	}
 	if s := c.Schedule; s != nil {
 		h.Schedule = &scheduleParts{Points: len(s.Hz), Current: h.lines(s.Current), Hz: h.lines(s.Hz)}

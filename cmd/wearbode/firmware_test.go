@@ -1,0 +1,112 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/testenv"
+)
+
+// firmwareCase is one kind of design: what its study has, and how the study then names the design's file.
+type firmwareCase struct {
+	name, sections string
+	flags, named   []string // the flags of design, and the keys that name the file
+	macros         []string // for testdata/firmware.c
+}
+
+const firmwareStep = 0.25 // s, of the profile
+
+func firmwareCases() []firmwareCase {
+	const r, l, sampleTime = 0.5, 0.02, 0.001
+	winding := fmt.Sprintf("[loop]\nr = %g\nl = %g\ndelay = %g\n", r, l, sampleTime/2)
+	return []firmwareCase{
+		{"prefilter", "", []string{"--order=3", "--with-limit", "--error=0.3", "--sample-time=0.25"}, []string{"loop.prefilter"}, []string{"PREFILTER", "SUBSTEPS=1"}},
+		{"fast prefilter", "", []string{"--order=3", "--no-polish", "--sample-time=1e-3"}, []string{"loop.prefilter"}, []string{"PREFILTER", "SUBSTEPS=250"}},
+		{"feedback", winding + "bandwidth = 20.0\n", []string{"--structure=feedback", "--order=2", "--with-limit", "--sample-time=1e-3"}, []string{"loop.controller"},
+			[]string{"FEEDBACK", "SUBSTEPS=250", fmt.Sprintf("PLANT_R=%gf", r), fmt.Sprintf("PLANT_SHARE=%gf", -math.Expm1(-r/l*sampleTime)), "DESIGN_OUTPUT_LIMIT=400"}},
+		{"outer", "[outer]\nplant = { num = [1.0], den = [1.0, 0.0] }\nkp = 1.0\nki = 0.5\nprofile = \"load\"\n", []string{"--order=3", "--sample-time=0.01"},
+			[]string{"outer.controller"}, []string{"OUTER", "SUBSTEPS=25"}},
+		{"frequency", "", []string{"--structure=frequency"}, []string{"converter.f_sw"}, []string{"SCHEDULE_ONLY", "SCHEDULED", "SUBSTEPS=1"}},
+		{"governor", "", []string{"--structure=governor", "--sample-time=1e-3"}, []string{"loop.governor"}, []string{"GOVERNOR", "SUBSTEPS=250"}},
+		{"both", "", []string{"--structure=frequency,governor", "--sample-time=0.25"}, []string{"loop.governor", "converter.f_sw"}, []string{"GOVERNOR", "SCHEDULED", "SUBSTEPS=1"}},
+	}
+}
+
+// Each design must give the life that it claims: in a study that names its file, and as a header on a Cortex-M4F in single precision.
+func TestEachDesignGivesItsLifeInAStudyAndInFirmware(t *testing.T) {
+	rows, values := "time_s,current_a\n", ""
+	for k := range 240 {
+		at := 2 * math.Pi * float64(k) / 240
+		current := 50 + 60*math.Sin(3*at) + 15*math.Sin(29*at) + 90*math.Pow(math.Sin(4*at), 16)
+		rows, values = rows+fmt.Sprintf("%g,%.3f\n", float64(k)*firmwareStep, current), values+fmt.Sprintf("%.3ff, ", current)
+	}
+	for _, c := range firmwareCases() {
+		t.Run(c.name, func(t *testing.T) {
+			study, profile := studyWith(t, "\n"+c.sections, "testdata", "dc.toml"), tempFile(t, "load.csv", rows)
+			dir := filepath.Dir(study)
+			saved, printed := filepath.Join(dir, "design.json"), filepath.Join(dir, "printed.json")
+			args := slices.Concat([]string{"design", profile, "--check", profile, "--study", study, "--out", saved, "--out", filepath.Join(dir, "design.h"), "--json"}, c.flags)
+			status, text, message := invoke(t, args...)
+			if status != exitDone {
+				t.Fatal(message)
+			}
+			write(t, printed, text)
+			var claimed struct {
+				Profiles []struct{ After struct{ Damage float64 } }
+			}
+			expect.NoError(t, json.Unmarshal([]byte(text), &claimed))
+			damage := claimed.Profiles[0].After.Damage
+
+			write(t, study, strings.Replace(read(t, study), "bandwidth = 20.0", "", 1))
+			for _, file := range []string{saved, printed} {
+				args = []string{"simulate", profile, "--study", study}
+				for _, key := range c.named {
+					args = append(args, "--set", key+"="+file)
+				}
+				wantNear(t, invokeJSON(t, args...), "devices/switch/damage", damage, 1e-9)
+			}
+
+			write(t, filepath.Join(dir, "reference.h"), "static const float reference[] = {"+values+"};\n")
+			measured := "time_s,current_a,f_sw_hz\n"
+			for k, sample := range onCortexM4F(t, dir, c.macros) {
+				measured += fmt.Sprintf("%g,%g,%g\n", float64(k)*firmwareStep, sample[0], sample[1])
+			}
+			found := invokeJSON(t, "simulate", tempFile(t, "measured.csv", measured), "--column", "current_a", "--study", testenv.Root("testdata", "dc.toml"), "--set", "converter.f_sw=f_sw_hz")
+			t.Logf("the firmware's damage is %.5f of the claimed", at[float64](t, found, "devices/switch/damage")/damage)
+			wantNear(t, found, "devices/switch/damage", damage, 0.02)
+		})
+	}
+}
+
+// onCortexM4F builds testdata/firmware.c with the headers in a folder, runs it under qemu, and returns its output.
+func onCortexM4F(t *testing.T, dir string, macros []string) [][2]float32 {
+	compiler, emulator := testenv.Tool(t, "arm-none-eabi-gcc"), testenv.Tool(t, "qemu-system-arm")
+	build := strings.Fields("-mcpu=cortex-m4 -mthumb -mfpu=fpv4-sp-d16 -mfloat-abi=hard -std=c99 -O2 -Wall -Wextra -Wconversion -Wdouble-promotion -Werror " +
+		"-ffreestanding -nostdlib -Wl,--section-start=.vectors=0,-Ttext=0x100,-Tbss=0x20000000,--entry=0 -I. -o firmware.elf")
+	for _, macro := range macros {
+		build = append(build, "-D"+macro)
+	}
+	numbersFrom(t, dir, compiler, append(build, testenv.Root("cmd", "wearbode", "testdata", "firmware.c"))...)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // a fault of the processor would hang
+	defer cancel()
+	run := exec.CommandContext(ctx, emulator, strings.Fields("-M mps2-an386 -display none -monitor none -serial none -nic none -semihosting -kernel firmware.elf")...)
+	run.Dir = dir
+	if out, err := run.CombinedOutput(); err != nil {
+		t.Fatalf("the firmware has found a fault, or did not run: %v\n%s", err, out)
+	}
+	data := []byte(read(t, filepath.Join(dir, "output.bin")))
+	samples := make([][2]float32, len(data)/8)
+	expect.NoError(t, binary.Read(bytes.NewReader(data), binary.LittleEndian, samples))
+	return samples
+}
