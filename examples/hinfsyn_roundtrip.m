@@ -46,7 +46,7 @@ study = fullfile(here, 'cruise.toml');
 roads = {'hills.csv', 'hills-other.csv'};   % the design sees only the first
 G = ss(tf(0.028, [1, 0.006]));   % the study's plant, from the torque in Nm to the speed in km/h
 sample_time = 0.5;               % in seconds, as in the study
-tradeoff = 1;                    % the weight on damage; a higher value gives a longer life and more error
+tradeoff = 0.55;                 % the weight on damage; a higher value gives a longer life and more error
 
 % 1. Export the weight, for the torque.
 wearbode('weight', fullfile(here, roads{1}), '--study', study, '--input', 'torque', '--order', '3', '--band', '0.001,1', '--out', 'hinfsyn_weight.mat');
@@ -58,8 +58,8 @@ W = ss(weight.A, weight.B, weight.C, weight.D);
 hills = ss(tf([0.3, 0.01], [1, 0.3, 0.09]));    % the load, which varies most at 0.3 rad/s; torques are in units of 30 Nm
 held = ss(tf(1, [sample_time / 2, 1]));         % the lag of the sampling
 W_error = ss(tf([1, 0.03], [1, 1e-4])) / 2.5;   % 2.5 km/h count as 1, and a lasting error as far more
-% Each stage mixes the signals of the one before, and filters them.
-sources = append(hills, ss(0.02), held, ss(0.1)) * [eye(3); 0, 0, 1];                        % load, noise, torque, effort
+% More noise gives a lower peak sensitivity. Each stage mixes the signals of the one before, and filters them.
+sources = append(hills, ss(0.3), held, ss(0.1)) * [eye(3); 0, 0, 1];                         % load, noise, torque, effort
 plant = append(ss(1), 30 * G, ss(eye(2))) * [0, 0, 1, 0; 1, 0, -1, 0; 0, 0, 0, 1; 0, 1, 0, 0];   % torque, error, effort, noise
 P = append(tradeoff * W, W_error, ss(eye(2))) * [eye(3, 4); 0, 1, 0, 1] * plant * sources;
 [K, gamma] = hinfsyn_checked(P, 1, 1, 0.05);   % 5 % above the optimum, for slower poles
@@ -74,6 +74,7 @@ for road = roads
   before = wearbode('validate', fullfile(here, road{1}), '--study', study);
   after = wearbode('validate', fullfile(here, road{1}), '--study', study, '--set', 'outer.controller=hinfsyn_controller.json');
   printf('%s: life from %.3g to %.3g years\n', road{1}, before.rainflow.life_years, after.rainflow.life_years);
-  printf('life gain %.3f at %.3f times the RMS error, and %.3f times the peak error\n', before.rainflow.damage / after.rainflow.damage, ...
-         after.outer.rms_error / before.outer.rms_error, after.outer.peak_error / before.outer.peak_error);
+  printf('life gain %.3f at %.3f times the RMS error, %.3f times the peak error, and a peak sensitivity of %.2f\n', ...
+         before.rainflow.damage / after.rainflow.damage, after.outer.rms_error / before.outer.rms_error, ...
+         after.outer.peak_error / before.outer.peak_error, after.outer.peak_sensitivity);
 end

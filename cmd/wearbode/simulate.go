@@ -9,7 +9,6 @@ import (
 
 	"example.org/wearbode/internal/app"
 	"example.org/wearbode/internal/output"
-	"example.org/wearbode/model"
 )
 
 func simulateCommand() command {
@@ -57,9 +56,10 @@ func writeSimulate(text *strings.Builder, r *app.SimulateResult) {
 	line(text, "Profile", "%s", describeProfile(r.ProfileInfo))
 }
 
-func writeOuterError(text *strings.Builder, e *model.OuterError) {
+func writeOuterError(text *strings.Builder, e *app.OuterLoop) {
 	if e != nil {
-		line(text, "Outer", "the loop's error is %s RMS and %s at its peak, in the unit of the plant's output", output.Number(e.RMS), output.Number(e.Peak))
+		line(text, "Outer", "the loop's error is %s RMS and %s at its peak, in the unit of the plant's output; peak sensitivity %s, slowest time constant %s",
+			output.Number(e.RMS), output.Number(e.Peak), output.Number(e.PeakSensitivity), output.Duration(e.Slowest))
 	}
 }
 

@@ -191,18 +191,21 @@ func TestWeightGoesThroughHinfsynAndBack(t *testing.T) {
 	script := exec.CommandContext(t.Context(), octave, "--norc", "--quiet", "--no-history", testenv.Root("examples", "hinfsyn_roundtrip.m"))
 	script.Dir, script.Env = dir, append(os.Environ(), "WEARBODE="+program, asCommand+"=1")
 	out, err := script.CombinedOutput()
-	var gain, miss float64
-	_, last, _ := strings.Cut(string(out), "life gain ")
-	if _, scanErr := fmt.Sscanf(last, "%g at a tracking error of %g", &gain, &miss); err != nil || scanErr != nil {
+	var gain, rms, peak, sensitivity float64
+	_, last, _ := strings.Cut(string(out), "hills-other.csv: life from")
+	_, last, _ = strings.Cut(last, "life gain ")
+	_, scanErr := fmt.Sscanf(last, "%g at %g times the RMS error, %g times the peak error, and a peak sensitivity of %g", &gain, &rms, &peak, &sensitivity)
+	if err != nil || scanErr != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	if !(gain > 1.2 && miss < 0.15) {
-		t.Errorf("the life gain is %g at a tracking error of %g", gain, miss)
+	if !(gain > 2 && rms <= 1 && peak <= 1.5 && sensitivity <= 1.5) {
+		t.Errorf("on the road that the design has not seen:\n%s", last)
 	}
-	damage := func(studyPath string) float64 {
-		return at[float64](t, invokeJSON(t, "simulate", testenv.Root("examples", "drive.csv"), "--study", studyPath), "devices/switch/damage")
+	damage := func(more ...string) float64 {
+		args := append([]string{"simulate", testenv.Root("examples", "hills-other.csv"), "--study", testenv.Root("examples", "cruise.toml")}, more...)
+		return at[float64](t, invokeJSON(t, args...), "devices/switch/damage")
 	}
-	if want := damage(testenv.Root("examples", "study.toml")) / damage(filepath.Join(dir, "hinfsyn_study.toml")); math.Abs(gain-want) > 1e-3 {
+	if want := damage() / damage("--set", "outer.controller="+filepath.Join(dir, "hinfsyn_controller.json")); math.Abs(gain-want) > 1e-3 {
 		t.Errorf("the script gives a life gain of %g, but its files give %g", gain, want)
 	}
 }

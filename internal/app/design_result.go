@@ -142,13 +142,6 @@ type DesignOuter struct {
 	PIWithLimit *OuterPI  `json:"pi_with_limit,omitempty"`
 }
 
-// OuterLoop is the figures of one outer loop.
-type OuterLoop struct {
-	model.OuterError
-	PeakSensitivity float64 `json:"peak_sensitivity"`
-	Slowest         float64 `json:"slowest_s"`
-}
-
 // OuterPI is a PI controller, in the keys of a study's [outer].
 type OuterPI struct {
 	Kp    float64 `json:"kp"`
@@ -252,7 +245,7 @@ func (r *DesignResult) addDesign(found *design.Result) {
 			}
 			return &OuterPI{b.Kp, b.Ki, b.Setting}
 		}
-		r.Outer = &DesignOuter{OuterLoop{o.Error, o.Dynamics.PeakSensitivity, o.Dynamics.Slowest}, OuterLoop{o.OwnError, o.OwnDynamics.PeakSensitivity, o.OwnDynamics.Slowest},
+		r.Outer = &DesignOuter{newOuterLoop(o.Error, o.Dynamics), newOuterLoop(o.OwnError, o.OwnDynamics),
 			pi(found.Baselines.BestPI), pi(found.Baselines.PIWithLimit)}
 	}
 }

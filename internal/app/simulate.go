@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 
+	"example.org/wearbode/control"
 	"example.org/wearbode/internal/progress"
 	"example.org/wearbode/model"
 	"example.org/wearbode/study"
@@ -28,7 +29,7 @@ type SimulateResult struct {
 	Weakest    string                 `json:"weakest"`
 	Devices    map[string]Counted     `json:"devices"`
 	Violations []timedomain.Violation `json:"violations"`
-	Outer      *model.OuterError      `json:"outer,omitempty"`
+	Outer      *OuterLoop             `json:"outer,omitempty"`
 	Messages
 }
 
@@ -51,8 +52,9 @@ func (r *SimulateRequest) prepare(j *Job) (*profileRun, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &SimulateResult{caseInfo(c), found.Devices[found.Weakest()].Name, countedDevices(found), found.Violations, found.OuterError,
-			j.messages(c.Notes, c.Warnings, found.Warnings)}, nil
+		outer, err := outerLoopOf(c, found)
+		return &SimulateResult{caseInfo(c), found.Devices[found.Weakest()].Name, countedDevices(found), found.Violations, outer,
+			j.messages(c.Notes, c.Warnings, found.Warnings)}, err
 	}
 	return &profileRun{inputs: &r.Inputs, study: s, columns: withKm(countedColumns(), s), each: each}, nil
 }
@@ -91,6 +93,26 @@ func (s *Simulation) run(j *Job, c *study.Case, bar *progress.Bar, simulate func
 	}
 	err = simulate(options)
 	return cmp.Or(err, writeErr)
+}
+
+// OuterLoop is the figures of one outer loop.
+type OuterLoop struct {
+	model.OuterError
+	PeakSensitivity float64 `json:"peak_sensitivity"`
+	Slowest         float64 `json:"slowest_s"`
+}
+
+func newOuterLoop(e model.OuterError, d control.OuterDynamics) OuterLoop {
+	return OuterLoop{e, d.PeakSensitivity, d.Slowest}
+}
+
+// outerLoopOf returns the figures of a case's outer loop in a simulation, or nil if it has none.
+func outerLoopOf(c *study.Case, r *timedomain.Result) (*OuterLoop, error) {
+	if r.OuterError == nil {
+		return nil, nil
+	}
+	dynamics, err := control.AnalyseOuter(c.System, c.Mission.Step)
+	return new(newOuterLoop(*r.OuterError, dynamics)), err
 }
 
 // Life is a damage and the life that follows from it.

@@ -37,7 +37,7 @@ type ValidateResult struct {
 	Devices    map[string]BothPaths         `json:"devices"`
 	Records    *RandomRecords               `json:"records,omitempty"`
 	Violations []timedomain.Violation       `json:"violations"`
-	Outer      *model.OuterError            `json:"outer,omitempty"`
+	Outer      *OuterLoop                   `json:"outer,omitempty"`
 	Messages
 
 	member report.Member // for a fleet's page
@@ -109,7 +109,10 @@ func (r *ValidateRequest) runProfile(j *Job, s *study.Study, c *study.Case, bar 
 		return nil, err
 	}
 	result := newValidateResult(found, j.messages(c.Notes, c.Warnings, found.Warnings))
-	result.ProfileInfo, result.Outer, result.system = caseInfo(c), found.Rainflow.OuterError, c.System
+	result.ProfileInfo, result.system = caseInfo(c), c.System
+	if result.Outer, err = outerLoopOf(c, found.Rainflow); err != nil {
+		return nil, err
+	}
 	result.member = report.Member{Name: c.Name, Result: withoutSpectra(*found), Warnings: inputs.Warnings}
 	return result, r.save(j, found)
 }
