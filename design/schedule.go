@@ -141,8 +141,9 @@ const mostSteepness = 20
 func (s *scheduler) schedule(shape scheduleShape, steepness float64) (table device.Schedule) {
 	const nearest = 0.1 // between two points, as a share of the last distance; it keeps the frequency from jumping
 	x := shape.parameters
+	// A frequency that is close to its bound takes the bound, which is a rounder number.
 	inwards := func(bound, parameter float64) float64 {
-		return bound * math.Pow(s.even/bound, min(parameter*parameter, 1))
+		return bound * math.Pow(s.even/bound, min(max(parameter*parameter-0.02, 0), 1))
 	}
 	hz, current := logRange{inwards(s.FSwRange[1], x[0]), inwards(s.FSwRange[0], x[1])}, x[2]*x[2]
 	for k, root := range append(slices.Clone(x[3:]), 1, 0) {
@@ -210,7 +211,7 @@ func (s *scheduler) search(ctx context.Context, system model.System, from *sched
 		const margin = 0.001
 		return logDamage(damage) + 50*max(slices.Max(floats.DivTo(losses, losses, s.ownLosses))/s.MaxLossRatio-1+margin, 0)
 	}
-	starts := []scheduleShape{{[]float64{0.1, 0.1, 1.5, 1, 1, 1}, peak, 1.5}, {[]float64{0.5, 0.1, 4, 1, 1, 1}, peak, 1.5}}
+	starts := []scheduleShape{{[]float64{0.15, 0.15, 1.5, 1, 1, 1}, peak, 1.5}, {[]float64{0.5, 0.15, 4, 1, 1, 1}, peak, 1.5}}
 	if from != nil {
 		starts[0] = *from
 	}

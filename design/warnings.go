@@ -86,7 +86,7 @@ func (r *Result) ExceededBounds() []string {
 	h, o := r.HeldOut, r.Options
 	check := func(applies bool, name string, value, bound, margin float64) {
 		if applies && value > margin*bound {
-			w.add("%s is %.3g for %.3g", name, value, bound)
+			w.add("%s is %.3g (bound %.3g)", name, value, bound)
 		}
 	}
 	if h == nil {

@@ -33,6 +33,8 @@ type recorder struct {
 	current    signal  // with a motor, the whole signal is its torque
 	worstError float64 // A, between the current and its reference
 	devices    []*deviceRecord
+	// setPoint is true if the reference is that of an outer loop. It then has another unit than the current.
+	setPoint bool
 
 	// With a motor, the reference is compared with torque and not with current.
 	torque, rpm extremes
@@ -57,7 +59,7 @@ type signal struct {
 // newRecorder returns a recorder that the simulation's hooks now feed too. Free it when done.
 // With the mission's step in s, it keeps a motor's operating points. That is 0 for random records.
 func newRecorder(system *model.System, step float64, hooks *timedomain.Options) *recorder {
-	r := &recorder{stride: 1, current: signal{whole: spool.New[float64](signalBudget)}}
+	r := &recorder{stride: 1, setPoint: system.Outer != nil && system.Outer.Reference, current: signal{whole: spool.New[float64](signalBudget)}}
 	for j := range system.Converter.Parts() {
 		r.devices = append(r.devices, &deviceRecord{loss: signal{whole: spool.New[float64](signalBudget)}, cycles: newCycleRecord(system.LawOf(j))})
 	}
@@ -132,7 +134,7 @@ func (r *recorder) add(t *timedomain.Trace) error {
 
 // followsReference reports whether a figure would draw the current on top of its reference.
 func (r *recorder) followsReference() bool {
-	return r.worstError <= (slices.Max(r.reference.high)-slices.Min(r.reference.low))/500
+	return !r.setPoint && r.worstError <= (slices.Max(r.reference.high)-slices.Min(r.reference.low))/500
 }
 
 // add takes the lows and highs of the samples from index first on.
@@ -203,7 +205,9 @@ func (r *recorder) timeline(converter *device.Converter, step float64) page.Figu
 	if r.torque.low != nil {
 		load, name = slices.Insert(load, 0, panel(chart.Axis{Label: "Torque (Nm)"}, &r.torque), panel(chart.Axis{Label: "Speed (rpm)"}, &r.rpm)), "torque"
 	}
-	if !r.followsReference() {
+	if r.setPoint {
+		load = slices.Insert(load, 0, panel(chart.Axis{Label: "Set point"}, &r.reference))
+	} else if !r.followsReference() {
 		load[0].Series[0].Name = name
 		load[0].Series = slices.Insert(load[0].Series, 0, r.reference.series("reference", dx, chart.Grey))
 	}

@@ -166,9 +166,13 @@ func (v *Validation) chainFigure() page.Figure {
 		current := v.Result.Reference
 		name, unit := v.system.Reference()
 		label := output.Capitalised(name) + " (" + unit + "²/Hz)"
-		if v.followsReference() {
+		switch {
+		case v.followsReference():
 			add(label, densitySeries("", current, chart.Blue))
-		} else {
+		case v.setPoint:
+			current = v.currentPSD
+			add(label, densitySeries("", current, chart.Blue))
+		default:
 			add(label, densitySeries("reference", current, chart.Grey), densitySeries(name, v.currentPSD, chart.Blue))
 			current = v.currentPSD
 		}

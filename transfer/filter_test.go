@@ -134,3 +134,22 @@ func BenchmarkSampledResponse(b *testing.B) {
 		r.Power(3)
 	}
 }
+
+func TestHoldEndGivesTheSamplesOfAFilter(t *testing.T) {
+	system := expect.Must(ZPK{Zeros: []complex128{-0.4, -90}, Poles: []complex128{-0.3, -2 + 3i, -2 - 3i, -4e3}, Gain: 1e3}.System())
+	in := noise(rand.New(rand.NewPCG(5, 6)), 50)
+	want := make([]float64, len(in))
+	expect.Must(system.Filter(0.2)).Run(want, in)
+	for _, s := range expect.Must(expect.Must(system.Discretise(0.2, HoldEnd)).Sections()) {
+		var first, second float64
+		for k, x := range in {
+			in[k] = s.B0*x + first
+			first, second = first+s.B1*x-s.A1*in[k]+second, second+s.B2*x-s.A2*in[k]
+		}
+	}
+	for k := range in {
+		if math.Abs(in[k]-want[k]) > 1e-8 {
+			t.Fatalf("sample %d is %g, want %g", k, in[k], want[k])
+		}
+	}
+}

@@ -74,10 +74,15 @@ func TestDesignRefusals(t *testing.T) {
 	for flags, word := range map[string]string{
 		"--error 10": "0.1", "--error 0": "--error", "--method lqr": "hinf", "--order 99": "12", "--mean 3": "--mean",
 		"--out " + filepath.Join(dir, "f.h"): "--sample-time", "--out-plant p.h --sample-time 1": "one input", "--max-effort 3": "feedback",
+		"--max-sensitivity 2": "outer", "--settle 0": "--settle", "--structure frequency --f-sw-range 5000": "LO,HI", "--structure frequency --f-sw-range 5,15": "--f-sw-range",
+		"--structure governor --out " + filepath.Join(dir, "g.m"): ".json or .h", "--structure all --out " + filepath.Join(dir, "g.h"): "--sample-time",
 	} {
 		wantFailure(t, exitUsage, append([]string{"design", profile}, strings.Fields(flags)...), word)
 	}
 	wantFailure(t, exitUsage, []string{"design"}, "PROFILE")
+	wantFailure(t, exitUsage, []string{"design", testenv.Root("examples", "hills.csv"), "--study", testenv.Root("examples", "cruise.toml"), "--sample-time", "0.1"}, "sample_time of 0.5 s")
+	flat := tempFile(t, "check.csv", "time_s,current_A\n"+strings.Join(strings.Fields("0,5 1,5 2,5 3,5 4,5 5,5 6,5 7,5 8,5"), "\n"))
+	wantFailure(t, exitFailed, []string{"design", profile, "--check", flat}, "check.csv", "constant")
 	wantFailure(t, exitFailed, []string{"design", profile, "--study", study, "--structure", "feedback"}, "[loop]")
 	wantFailure(t, exitFailed, []string{"design", profile, "--report", profile}, "load.csv")
 	wantFailure(t, exitFailed, []string{"design", profile, tempFile(t, "flat.csv", "current_A\n"+strings.Repeat("5\n", 20)), "--step", "1"}, "flat.csv", "constant")
@@ -183,6 +188,34 @@ func TestDesignReportInABrowser(t *testing.T) {
 		}
 		expect.Contains(t, shown.Text, "<img src=x>.csv", "<script>alert(1)</script>", "Tj (°C)", "Frequency (Hz)", "Tracking error (%)")
 	}
+}
+
+func TestDesignRanksAllInTextAndInABrowser(t *testing.T) {
+	dir, profile, study := designCase(t, "current_A", "r = 0.02\nl = 5e-4\nbandwidth = 200.0\n")
+	path, structures := filepath.Join(dir, "all.html"), []string{"frequency,governor", "governor", "frequency", "prefilter", "feedback"}
+	_, text, _ := invoke(t, "design", profile, "--study", study, "--structure", "all", "--no-polish", "--report", path)
+	if rows := strings.Split(text, "\n"); len(rows) < 7 || !strings.HasPrefix(rows[1], structures[0]) || rows[6] != "" {
+		t.Errorf("the text is:\n%s", text)
+	}
+	expect.Contains(t, strings.Join(strings.Fields(text), " "), append(structures, "rejects disturbances far worse", "outside the law's tested range")...)
+	tab := browser.Start(t)
+	tab.Open(path)
+	tab.Resize(360)
+	var shown string
+	tab.Eval(`document.body.textContent`, &shown)
+	expect.Contains(t, shown, append(structures, "Life gain on unseen data", "f_sw (kHz)", "a step of 1 V")...)
+	if problems := tab.Problems(); len(problems) > 0 {
+		t.Errorf("%q", problems)
+	}
+}
+
+func TestFeedbackDesignLeadsWithItsDisturbance(t *testing.T) {
+	_, profile, study := designCase(t, "current_A", "r = 0.02\nl = 5e-4\nbandwidth = 200.0\n")
+	_, text, warnings := invoke(t, "design", profile, "--check", profile, "--study", study, "--structure", "feedback", "--no-polish")
+	if !strings.HasPrefix(text, "WARNING") || !strings.HasPrefix(warnings, "warning: the controller rejects a disturbance") {
+		t.Errorf("the text is:\n%s%s", text, warnings)
+	}
+	expect.Contains(t, strings.Join(strings.Fields(warnings), " "), "--max-disturbance", "is also a profile of the design")
 }
 
 func TestDesignWarnsOfAWinnerOutsideTheTestedRange(t *testing.T) {

@@ -16,6 +16,8 @@ import (
 
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/internal/testenv"
+	"example.org/wearbode/transfer"
+	"example.org/wearbode/transfer/export"
 )
 
 // firmwareCase is one kind of design: what its study has, and how the study then names the design's file.
@@ -109,4 +111,28 @@ func onCortexM4F(t *testing.T, dir string, macros []string) [][2]float32 {
 	samples := make([][2]float32, len(data)/8)
 	expect.NoError(t, binary.Read(bytes.NewReader(data), binary.LittleEndian, samples))
 	return samples
+}
+
+// -ffast-math lets a compiler assume that there is no NaN.
+func TestHeaderSurvivesNaNUnderFastMath(t *testing.T) {
+	const program = `#include <stdio.h>
+#include <stdlib.h>
+#include "pi.h"
+int main(void) {
+    const char *inputs[] = {"1", "nan", "-inf", "1e300", "1", "1e9", "1e9", "-1"};
+    pi_state state;
+    pi_reset(&state);
+    for (int k = 0; k < 8; k++) printf("%g ", (double)pi_step(&state, (pi_real)atof(inputs[k])));
+}`
+	compiler, dir := testenv.Tool(t, "gcc"), filepath.Dir(tempFile(t, "main.c", program))
+	var header strings.Builder
+	expect.NoError(t, export.Model{Kind: export.OuterController, System: transfer.PI(2, 10), SampleTime: 0.1, Constants: []export.Constant{{Name: export.LimitName, Value: 50}}}.Write(&header, "pi.h"))
+	write(t, filepath.Join(dir, "pi.h"), header.String())
+	for _, precision := range []string{"double", "float"} {
+		numbersFrom(t, dir, compiler, "-std=c99", "-pedantic", "-Werror", "-O2", "-ffast-math", "-DPI_REAL="+precision, "main.c", "-o", "main")
+		// Tustin's rule gives 2.5 times the error, plus the sum of the earlier errors that were not held.
+		if got := numbersFrom(t, dir, filepath.Join(dir, "main")); !slices.Equal(got, []float64{2.5, 2.5, 2.5, 2.5, 3.5, 50, 50, -0.5}) {
+			t.Errorf("in %s the outputs are %v", precision, got)
+		}
+	}
 }

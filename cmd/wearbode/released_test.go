@@ -113,6 +113,11 @@ func TestStoredFilesStillOpen(t *testing.T) {
 	for name, gain := range map[string]float64{"prefilter.toml": 4.40, "controller.toml": 2.29} {
 		expect.Near(t, "the life gain with "+name, damage("examples", "study.toml")/damage("testdata", "stored", name), gain, 0.01)
 	}
+	for name, gain := range map[string]float64{"schedule.toml": 2.54, "governor.toml": 15.6} {
+		expect.Near(t, "the life gain with "+name, damage("examples", "study.toml")/damage("testdata", "stored", name), gain, 0.01)
+	}
+	outer := invokeJSON(t, "simulate", testenv.Root("examples", "hills.csv"), "--study", testenv.Root("testdata", "stored", "outer.toml"))
+	wantNear(t, outer, "devices/switch/life_years", 85.7, 0.01)
 	if damage("testdata", "stored", "init.toml") <= 0 {
 		t.Error("the study that init wrote gives no damage")
 	}

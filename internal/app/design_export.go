@@ -78,7 +78,8 @@ func designModel(r *design.Result) export.Model {
 	case design.Frequency:
 		return export.Model{Kind: export.Schedule, Title: "A switching frequency designed for life", Unit: "Hz", Schedule: system.Converter.Schedule}
 	case design.Governor, design.FrequencyGovernor:
-		m := export.Model{Kind: export.Governor, Title: "A thermal governor designed for life", Unit: unit + "/" + unit, Governor: system.Governor}
+		m := export.Model{Kind: export.Governor, Title: "A thermal governor designed for life", Unit: unit + "/" + unit, Governor: system.Governor,
+			Inputs: []string{"reference"}, Outputs: []string{"limited_reference"}}
 		if r.Options.Structure == design.FrequencyGovernor {
 			m.Schedule = system.Converter.Schedule
 		}

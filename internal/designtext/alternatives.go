@@ -43,7 +43,7 @@ func Alternatives(p design.Point, options design.Options) (all []Alternative) {
 		add("the weight W", b.DamageWeight, false, "linear, for the least variance behind W")
 	case design.Frequency, design.FrequencyGovernor:
 		if structure == design.FrequencyGovernor {
-			add("that limit with a schedule", b.LimitWithSchedule, false, limit(p.System, b.LimitWithSchedule.Setting)+", and no observer")
+			add("a limit with a schedule", b.LimitWithSchedule, false, limit(p.System, b.LimitWithSchedule.Setting)+", and no observer")
 		}
 		add("a fixed frequency", b.LowestFrequency, b.LowestRipple > 1, output.Number(b.LowestFrequency.Setting/1e3)+" kHz, with "+Times(b.LowestRipple)+" the RMS ripple")
 	default:

@@ -59,22 +59,22 @@ func RankingKey(ranking []*design.Result) string {
 
 // BestByCost names, for each cost, the design of a ranking that gains most without it.
 func BestByCost(ranking []*design.Result) string {
-	var parts []string
+	parts := []string{fmt.Sprintf("The longest life comes from %q.", ranking[0].Options.Structure)}
 	for _, cost := range []struct {
 		name    string
 		without func(*design.Result) bool
 	}{
-		{"with no more error", func(r *design.Result) bool {
+		{"Without more error", func(r *design.Result) bool {
 			return r.Options.Structure == design.Frequency || r.Outer != nil && max(r.Error, r.Costs.PeakError) <= 1
 		}},
-		{"with the full peak current", func(r *design.Result) bool { return r.Costs.PeakCurrentRatio > 0.98 }},
-		{"with the study's switching frequency", func(r *design.Result) bool {
+		{"With the full peak current", func(r *design.Result) bool { return r.Costs.PeakCurrentRatio > 0.98 }},
+		{"With the study's switching frequency", func(r *design.Result) bool {
 			return r.Options.Structure != design.Frequency && r.Options.Structure != design.FrequencyGovernor
 		}},
 	} {
 		if i := slices.IndexFunc(ranking, cost.without); i >= 0 {
-			parts = append(parts, fmt.Sprintf("%s, %s", cost.name, ranking[i].Options.Structure))
+			parts = append(parts, fmt.Sprintf("%s, the best is %q.", cost.name, ranking[i].Options.Structure))
 		}
 	}
-	return "The longest life comes from " + string(ranking[0].Options.Structure) + "." + when(len(parts) > 0, " The best is: "+strings.Join(parts, "; ")+".")
+	return strings.Join(parts, " ")
 }

@@ -14,6 +14,7 @@ import (
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/spectral"
+	"example.org/wearbode/timedomain"
 )
 
 // Linear is a small-signal model about a mission; validate.Linear describes its fields.
@@ -32,6 +33,9 @@ func Linearise(ctx context.Context, system model.System, mission model.Mission, 
 		return m, nil, err
 	}
 	_, reference, err := e.loadReference(ctx)
+	if err == nil && system.Outer != nil { // the mission may be a set point, in another unit
+		err = timedomain.Currents(ctx, system, mission, func(first int, _, current []float64) { copy(reference[first:], current) })
+	}
 	if err != nil {
 		return m, nil, err
 	}

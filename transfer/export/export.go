@@ -259,7 +259,11 @@ func (m Model) check() error {
 	if err := m.checkContent(); err != nil {
 		return err
 	}
-	switch in, out := m.System.Inputs(), m.System.Outputs(); {
+	in, out := 1, 1
+	if m.Kind.linear() {
+		in, out = m.System.Inputs(), m.System.Outputs()
+	}
+	switch {
 	case !constantName.MatchString(string(m.Kind)):
 		return fmt.Errorf("the model's kind is %q: use one such as export.Controller", m.Kind)
 	case !num.Finite(m.Scale):

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	_ "embed" // for the header's template
 	"fmt"
 	"math"
@@ -25,11 +26,12 @@ var (
 
 // headerParts is what the template of a header takes. A part that is empty is left out.
 type headerParts struct {
-	Name, NAME string
-	Notes      string
-	Constants  []string
-	Step       string // s; empty for a schedule alone
-	Limit      string // the macro that holds the design's limit
+	Name, NAME    string
+	Notes         string
+	Input, Output string // the names of the signals
+	Constants     []string
+	Step          string // s; empty for a schedule alone
+	Limit         string // the macro that holds the design's limit
 
 	Sections  []string
 	Settles   bool   // the sections have a steady state
@@ -58,6 +60,7 @@ type (
 func header(c *contents, path string) ([]byte, error) {
 	name := identifier(path)
 	h := headerParts{Name: name, NAME: strings.ToUpper(name), IsOuter: c.Kind == OuterController}
+	h.Input, h.Output = escapeComment(cmp.Or(strings.Join(c.Inputs, ""), "input")), escapeComment(cmp.Or(strings.Join(c.Outputs, ""), "output"))
 	h.IsController = h.IsOuter || c.Kind == Controller
 	h.Constants = each(c.Constants, func(k Constant) string {
 		return fmt.Sprintf("/* %s */\n#define %s_%s (%s)", escapeComment(k.Meaning), h.NAME, strings.ToUpper(k.Name), number(k.Value))
