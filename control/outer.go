@@ -38,10 +38,16 @@ func (o outer) Apply(ctx context.Context, in model.Mission) (out model.Mission, 
 	if g := o.system.Governor; g != nil {
 		slowest = max(slowest, governor{g}.slowest())
 	}
-	if out, release, err = storePeriodic(ctx, in, recursion{stage: o, state: l.state, slowest: slowest, run: l.run}); err == nil {
-		out.OuterError = &model.OuterError{RMS: math.Sqrt(l.squares / float64(in.Current.Len()*l.substeps)), Peak: l.peak}
+	if out, release, err = storePeriodic(ctx, in, recursion{stage: o, state: l.state, slowest: slowest, mayDrift: true, run: l.run}); err != nil {
+		return out, nil, err
 	}
-	return out, release, err
+	const runaway = 1e4 // an error that has grown by this factor at the limit is no longer under control
+	if pass := l.pass; pass.longestAtLimit > 0 && !(pass.peak <= runaway*pass.peakWithinLimit) {
+		release()
+		return out, nil, fmt.Errorf("%s loses control, and its error grows to %.3g; raise the limit", o, pass.peak)
+	}
+	out.OuterError = &model.OuterError{RMS: math.Sqrt(l.pass.squares / float64(in.Current.Len()*l.substeps)), Peak: l.pass.peak, LongestAtLimit: float64(l.pass.longestAtLimit) * l.period}
+	return out, release, nil
 }
 
 // prepare samples the loop for a mission, and checks that it can run it. It also returns the loop's slowest time constant in s.
@@ -76,7 +82,7 @@ func (o outer) stable(step float64) (l *sampledOuter, slowest float64, err error
 	remedy := "give a shorter sample_time"
 	for shorter := l.period / 2; shorter > 1e-7*l.period; shorter /= 2 {
 		if other, err := newSampledOuter(o, shorter, shorter); err == nil && other.slowestTimeConstant() > 0 {
-			remedy = fmt.Sprintf("give a sample_time of %g s or less", shorter/4)
+			remedy = fmt.Sprintf("give a sample_time of %.3g s or less", shorter/4)
 			break
 		}
 	}
@@ -84,7 +90,7 @@ func (o outer) stable(step float64) (l *sampledOuter, slowest float64, err error
 	if o.system.Outer.SampleTime == 0 {
 		source = ", which is the profile's step"
 	}
-	return nil, 0, fmt.Errorf("[outer]: the loop is too fast for its sample_time of %g s%s, and is unstable when sampled; %s, or lower the gains", l.period, source, remedy)
+	return nil, 0, fmt.Errorf("[outer]: the loop is too fast for its sample_time of %.6g s%s, and is unstable when sampled; %s, or lower the gains", l.period, source, remedy)
 }
 
 // checkLimit returns an error if the limit is below the mean current that a mission needs.
@@ -97,6 +103,11 @@ func (o outer) checkLimit(ctx context.Context, in model.Mission) error {
 		mean += floats.Sum(x) / float64(in.Current.Len())
 		return nil
 	})
+	if closed, failure := o.system.Loop.ClosedLoop(); failure == nil { // the limit is on the reference of the current loop
+		if gain, failure := closed.DCGain(); failure == nil && gain != 0 {
+			mean /= gain
+		}
+	}
 	if o.system.Outer.Reference {
 		gain, integrates := o.system.Outer.Plant.DCGain()
 		if mean /= gain; integrates != nil || gain == 0 {

@@ -139,6 +139,20 @@ func TestOuterLoopRefusals(t *testing.T) {
 	expect.NoError(t, control.CheckOuter(t.Context(), model.System{Outer: &model.OuterLoop{Plant: integrator, Kp: 19.9, Limit: 51}}, model.Mission{Step: 0.1, Current: model.Samples{20, 80}}))
 }
 
+// None of these has a limit below the mean load, and none may pass for a loop that works.
+func TestARunawayIsAnError(t *testing.T) {
+	load, integrator := randomLoad(4, 400, 150), fraction([]float64{1}, []float64{1, 0})
+	mean := floats.Sum(load) / 400
+	for want, system := range map[string]model.System{
+		"can never catch up": {Outer: &model.OuterLoop{Plant: integrator, Kp: 1, Ki: 0.5, Limit: 1.1 * mean}, Loop: transfer.Loop{Closed: new(transfer.Gain(0.8))}},
+		"does not settle":    {Outer: &model.OuterLoop{Plant: integrator, Kp: 1, Ki: 0.5, Limit: 1.2 * mean}, Governor: testGovernor()},
+		"loses control":      {Outer: &model.OuterLoop{Plant: fraction([]float64{1}, []float64{1, -0.5}), Kp: 2, Ki: 0.5, Limit: 1.05 * mean}},
+	} {
+		_, _, err := control.Chain(system).Apply(t.Context(), model.Mission{Step: 0.1, Current: load, Once: want == "loses control"})
+		expect.Error(t, err, want)
+	}
+}
+
 func TestGovernorOnlyCuts(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for range 2000 {

@@ -18,6 +18,8 @@ type recursion struct {
 	stage   model.Stage
 	state   []float64 // zero at rest
 	slowest float64   // s, its longest time constant for small signals
+	// mayDrift is true if the state can grow for ever. Its ranges are then those of the first passes, so that a drift never looks small.
+	mayDrift bool
 	// run changes the samples from index first on in place, and advances the state.
 	run func(x []float64, first int)
 }
@@ -48,6 +50,7 @@ func storePeriodic(ctx context.Context, in model.Mission, r recursion) (out mode
 			return out, nil, err
 		}
 	}
+	var scales []float64
 	for pass := 1; ; pass++ {
 		start := slices.Clone(r.state)
 		if out, release, err = store(ctx, in, from(0)); err != nil {
@@ -57,7 +60,9 @@ func storePeriodic(ctx context.Context, in model.Mission, r recursion) (out mode
 			release()
 			return out, nil, fmt.Errorf("the state of %s grows without bound; raise any limit, and check the profile's unit", r.stage)
 		}
-		scales := withFloor(ranges)
+		if pass <= plainPasses || !r.mayDrift {
+			scales = withFloor(ranges)
+		}
 		change := floats.Norm(floats.DivTo(make([]float64, len(start)), floats.SubTo(make([]float64, len(start)), r.state, start), scales), math.Inf(1))
 		last := pass > plainPasses+2*newtonSteps
 		if in.Once || change <= tolerance || last && change <= lastTolerance {
@@ -65,7 +70,7 @@ func storePeriodic(ctx context.Context, in model.Mission, r recursion) (out mode
 		}
 		release()
 		if last {
-			return out, nil, fmt.Errorf("%s does not settle as the mission repeats; raise any limit, or run the mission only once", r.stage)
+			return out, nil, fmt.Errorf("%s does not settle as the mission repeats, and may never catch up with its load; raise any limit, and check any governor", r.stage)
 		}
 		if pass >= plainPasses && (pass-plainPasses)%2 == 0 {
 			if err := r.newtonStep(start, scales, func() error { return dryRun(0) }); err != nil {
@@ -118,7 +123,7 @@ func (r recursion) newtonStep(start, scales []float64, pass func() error) error 
 	if step.SolveVec(slope, change) != nil { // a state that does not move, such as an integrator that is held throughout
 		return nil
 	}
-	const longest = 100 // ranges
+	const longest = 1e4 // ranges
 	damping := min(longest/mat.Norm(&step, math.Inf(1)), 1)
 	for i := range n {
 		r.state[i] = start[i] + damping*step.AtVec(i)*scales[i]

@@ -30,7 +30,15 @@ type sampledOuter struct {
 	k, x, observer []float64 // x holds the states of the current loop and the plant, and then y
 	next, trial    []float64 // scratch space for x and k
 	output         float64   // of the controller, behind the governor
-	squares, peak  float64   // of the error in this pass
+	pass           outerStatistics
+}
+
+// outerStatistics describes one pass.
+type outerStatistics struct {
+	squares, peak   float64 // of the error
+	peakWithinLimit float64 // of the errors that the controller read while its last output was within the limit
+	// The controller's samples in a row at the limit: up to now, and at most.
+	atLimit, longestAtLimit int
 }
 
 // newSampledOuter returns the loop at rest, for a sample time and a mission's step in s.
@@ -63,7 +71,7 @@ func (l *sampledOuter) setPeriod(sampleTime, step float64) error {
 	const tolerance, mostRatio = 0.05, 1e9 // a sampling delay that is 5 % off changes little
 	l.substeps, l.hold = int(min(max(math.Round(step/sampleTime), 1), mostRatio)), int(min(max(math.Round(sampleTime/step), 1), mostRatio))
 	if l.period = step * float64(l.hold) / float64(l.substeps); math.Abs(l.period/sampleTime-1) > tolerance {
-		return fmt.Errorf("[outer]: sample_time of %g s does not fit the profile's step of %g s; one must be a whole multiple of the other, so give %g s, or resample the profile", sampleTime, step, l.period)
+		return fmt.Errorf("[outer]: sample_time of %g s does not fit the profile's step of %g s; one must be a whole multiple of the other, so give %.6g s, or resample the profile", sampleTime, step, l.period)
 	}
 	return nil
 }
@@ -115,7 +123,7 @@ func (l *sampledOuter) setPlant(plant transfer.System, step float64) error {
 // run turns the mission's samples from index first on into the current.
 func (l *sampledOuter) run(samples []float64, first int) {
 	if first == 0 {
-		l.squares, l.peak = 0, 0
+		l.pass = outerStatistics{}
 	}
 	for k, value := range samples {
 		reference, load, sum := 0.0, value, 0.0
@@ -124,8 +132,8 @@ func (l *sampledOuter) run(samples []float64, first int) {
 		}
 		for range l.substeps {
 			e := math.Abs(reference - l.x[len(l.x)-1])
-			if l.squares += e * e; e > l.peak {
-				l.peak = e
+			if l.pass.squares += e * e; e > l.pass.peak {
+				l.pass.peak = e
 			}
 			if l.hold == 1 || (first+k)%l.hold == 0 {
 				l.control(reference)
@@ -142,12 +150,26 @@ func (l *sampledOuter) control(reference float64) {
 	e := reference - l.x[len(l.x)-1]
 	wanted := l.controller(l.k, l.trial, e)
 	l.output = l.limit.Clip(wanted)
+	l.pass.add(e, l.output != wanted)
 	if l.output == wanted || l.direction*e*wanted <= 0 || (l.controller(l.trial, nil, e)-wanted)*wanted < 0 {
 		copy(l.k, l.trial)
 	}
 	if l.governor != nil { // as in firmware, the anti-windup does not see what it cuts
 		l.output = l.governor.Step(l.observer, l.output)
 	}
+}
+
+// add takes the error that the controller has read, and whether its output is at the limit.
+func (s *outerStatistics) add(e float64, atLimit bool) {
+	if e = math.Abs(e); s.atLimit == 0 && e > s.peakWithinLimit {
+		s.peakWithinLimit = e
+	}
+	if !atLimit {
+		s.atLimit = 0
+		return
+	}
+	s.atLimit++
+	s.longestAtLimit = max(s.longestAtLimit, s.atLimit)
 }
 
 // controller returns the output of the sections for a state and an input, and fills next with their next state unless it is nil.

@@ -32,7 +32,7 @@ func newData(ctx context.Context, given model.System, seen, unseen []model.Missi
 	}
 	load := func(set **missionSet, missions []model.Mission, first int, failure *error) func() error {
 		return func() error {
-			*set, *failure = newMissionSet(ctx, &missionSet{all: missions, first: first, span: options.Span, given: given, before: before})
+			*set, *failure = newMissionSet(ctx, &missionSet{all: missions, first: first, span: options.Span, mayBeConstant: options.Structure == Frequency, given: given, before: before})
 			return nil
 		}
 	}
@@ -63,7 +63,7 @@ func withSampleTime(system model.System, missions []model.Mission) (model.System
 	outer.SampleTime, system.Outer = missions[0].Step, &outer
 	for _, m := range missions {
 		if math.Abs(m.Step/outer.SampleTime-1) > 1e-3 {
-			return system, option.Errorf("the profiles have steps of %g and %g s, so the outer loop has no common sample time; give sample_time in [outer]", outer.SampleTime, m.Step)
+			return system, option.Errorf("the profiles have steps of %g and %g s, so the study's outer loop has no common sample time; give sample_time in [outer]", outer.SampleTime, m.Step)
 		}
 	}
 	return system, nil

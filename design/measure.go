@@ -30,7 +30,7 @@ func (set *missionSet) measure(ctx context.Context, t trial, structure Structure
 		return point, err
 	}
 	if system.Outer != nil {
-		if err := set.addOuter(&point, runs); err != nil {
+		if err := set.addOuter(ctx, &point, runs); err != nil {
 			return point, err
 		}
 	}
@@ -76,12 +76,12 @@ func (set *missionSet) addMission(ctx context.Context, point *Point, runs simula
 }
 
 // addOuter adds the figures of the outer loop to a point, and closes that loop around Closed.
-func (set *missionSet) addOuter(point *Point, runs simulations) (err error) {
+func (set *missionSet) addOuter(ctx context.Context, point *Point, runs simulations) (err error) {
 	f, step := &OuterFigures{}, set.all[0].Step
 	for i, run := range runs.results {
 		own := set.givenRuns.results[i].OuterError
-		f.Error = model.OuterError{RMS: max(f.Error.RMS, run.OuterError.RMS), Peak: max(f.Error.Peak, run.OuterError.Peak)}
-		f.OwnError = model.OuterError{RMS: max(f.OwnError.RMS, own.RMS), Peak: max(f.OwnError.Peak, own.Peak)}
+		f.Error = model.OuterError{RMS: max(f.Error.RMS, run.OuterError.RMS), Peak: max(f.Error.Peak, run.OuterError.Peak), LongestAtLimit: max(f.Error.LongestAtLimit, run.OuterError.LongestAtLimit)}
+		f.OwnError = model.OuterError{RMS: max(f.OwnError.RMS, own.RMS), Peak: max(f.OwnError.Peak, own.Peak), LongestAtLimit: max(f.OwnError.LongestAtLimit, own.LongestAtLimit)}
 	}
 	var errOwn error
 	f.Dynamics, err = control.AnalyseOuter(point.System, step)
@@ -89,9 +89,37 @@ func (set *missionSet) addOuter(point *Point, runs simulations) (err error) {
 	if err := cmp.Or(err, errOwn); err != nil {
 		return err
 	}
+	f.HeavierRMS, f.HeavierPeak = set.underHeavierLoad(ctx, point.System)
 	point.Outer = f
 	point.Closed, err = ClosedLoop(point.System)
 	return err
+}
+
+// outerRatios returns the largest ratios of an outer loop's RMS error and peak error to those of the given system.
+func (set *missionSet) outerRatios(ctx context.Context, system model.System) (rms, peak float64, err error) {
+	err = set.each(func(i int, m model.Mission) error {
+		out, release, err := control.Chain(system).Apply(ctx, m)
+		if err == nil {
+			release()
+			own := set.givenRuns.results[i].OuterError
+			rms, peak = max(rms, out.OuterError.RMS/own.RMS), max(peak, out.OuterError.Peak/own.Peak)
+		}
+		return err
+	})
+	return rms, peak, err
+}
+
+// heavierLoad is the factor on the missions with which the headroom of an outer loop's limit is checked.
+const heavierLoad = 1.05
+
+// underHeavierLoad is outerRatios for heavier missions, against the given errors times that factor. The loop is
+// linear but for its limit, so a lower limit has the same effect. Both ratios are +Inf if the loop cannot run them.
+func (set *missionSet) underHeavierLoad(ctx context.Context, system model.System) (rms, peak float64) {
+	rms, peak, err := set.outerRatios(ctx, withOuterLimit(system, withOuterLimit(system, 0).Outer.Limit/heavierLoad))
+	if err != nil {
+		return math.Inf(1), math.Inf(1)
+	}
+	return rms, peak
 }
 
 // ClosedLoop returns a system's outermost closed loop in continuous time, as Point.Closed has it.

@@ -32,6 +32,8 @@ type missionSet struct {
 	all   []model.Mission
 	first int // the index of the first, in a MissionError
 	span  bool
+	// mayBeConstant allows a reference that does not vary. Its peak then stands for its deviation.
+	mayBeConstant bool
 	// given is the system as it stands, over which the costs are taken, and before the one over which the life gain is.
 	given, before model.System
 
@@ -84,10 +86,14 @@ func (set *missionSet) addStatistics(ctx context.Context, m model.Mission) error
 	}
 	n := float64(m.Current.Len())
 	deviation := math.Sqrt(squares/n - sum*sum/(n*n))
+	constant := peak < 1e150 && !(deviation > 1e-9*peak) // only rounding is left; a larger peak overflows when squared
 	switch {
 	case n < minSamples:
 		return fmt.Errorf("it has %g samples, and a design needs %d or more", n, minSamples)
-	case peak < 1e150 && !(deviation > 1e-9*peak): // only rounding is left; a larger peak overflows when squared
+	case !constant:
+	case set.mayBeConstant:
+		deviation = max(peak, 1e-9)
+	default:
 		return errors.New("its reference is constant, so there is no tracking error to trade; give a profile that varies")
 	}
 	set.deviations, set.peak = append(set.deviations, deviation), max(set.peak, peak)

@@ -134,7 +134,7 @@ type Options struct {
 	// SampleTime is that of an Outer design's controller in s, if the system's outer loop has none.
 	SampleTime float64
 
-	// FSwRange bounds a schedule, in Hz. By default it is from 0.5 to 1.5 times the system's switching frequency.
+	// FSwRange bounds a schedule, in Hz. By default it is from 0.5 to 1.5 times the system's switching frequency, or that of its own schedule.
 	FSwRange [2]float64
 	// MaxLossRatio bounds the mean loss under a schedule, as a factor on the system's own. By default it is 1.05.
 	MaxLossRatio float64

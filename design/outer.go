@@ -30,6 +30,8 @@ type outerDesigner struct {
 	ownErrors   []model.OuterError // on each record
 	ownCurrents [][]float64        // A, on each record
 	peakCurrent float64            // A, of those
+	// unstablePlant is true if the plant runs away by itself. A limit could then lose it for good, so none is tuned.
+	unstablePlant bool
 
 	aboveCrossover, ownGains []float64 // Hz, and the given controller's gain there
 	band                     logRange  // rad/s, of a controller's sections
@@ -47,6 +49,11 @@ func newOuterDesigner(ctx context.Context, p *problem) (d *outerDesigner, err er
 	if d.own, err = outer.Compensator().ZPK(); err != nil {
 		return nil, err
 	}
+	poles, err := outer.Plant.Poles()
+	if err != nil {
+		return nil, err
+	}
+	d.unstablePlant = slices.ContainsFunc(poles, func(p complex128) bool { return real(p)*dynamics.Slowest > 1e-6 })
 	p.Slowest, p.SampleTime = cmp.Or(p.Slowest, defaultSlowestRatio*dynamics.Slowest), outer.SampleTime
 	d.crossover = cmp.Or(2*math.Pi*dynamics.Crossover, 1/dynamics.Slowest)
 	// A controller lags or leads by less than a right angle on average, between a decade below its crossover and the crossover.
@@ -120,7 +127,7 @@ func (d *outerDesigner) solve(ctx context.Context, _ float64) (found solution, e
 			return err
 		}
 	}
-	free, limited := outerSearch{outerDesigner: d, cost: d.damageCost}, outerSearch{outerDesigner: d, cost: d.damageCost, withLimit: true}
+	free, limited := outerSearch{outerDesigner: d, cost: d.damageCost}, outerSearch{outerDesigner: d, cost: d.damageCost, withLimit: !d.unstablePlant}
 	if err := together(tune(&pi, free, d.piStarts()...), tune(&piWithLimit, limited, d.piStarts()...)); err != nil {
 		return found, err
 	}
@@ -163,7 +170,12 @@ func (d *outerDesigner) solve(ctx context.Context, _ float64) (found solution, e
 	found.baselines = func(b *Baselines) {
 		b.BestPI, b.PIWithLimit, b.FlatWeight, b.DamageWeight = d.baselineOf(pi), d.baselineOf(piWithLimit), d.baselineOf(flat), d.baselineOf(weighted)
 	}
-	found.trial, err = d.choose(ctx, all)
+	if d.unstablePlant {
+		found.warnings = append(found.warnings, "the plant is unstable, so no limit is tuned: at a limit the loop could lose control")
+	}
+	if found.trial, err = d.choose(ctx, all); err == nil && found.system.Outer.Controller == d.system.Outer.Controller && found.system.Outer.Kp == d.system.Outer.Kp && found.system.Outer.Ki == d.system.Outer.Ki {
+		found.warnings = append(found.warnings, "no controller within the bounds gains 5 % over the study's own, so that is kept")
+	}
 	return found, err
 }
 
@@ -257,54 +269,4 @@ func (d *outerDesigner) boundsError(r boundRatios) error {
 		remedy += ", or " + strings.Join(remedies, " or ") + ", at which it is held"
 	}
 	return option.Errorf("no controller was found that keeps all bounds at a sample time of %g s: the closest has %s; %s", d.SampleTime, output.List(exceeded), remedy)
-}
-
-// check sets the exact ratios of a trial's system, which has the given controller, and its damage if it keeps the bounds.
-func (d *outerDesigner) check(ctx context.Context, t *outerTrial, controller transfer.ZPK) (err error) {
-	var errs, own []model.OuterError
-	if t.ratios, err = d.linearRatios(t.system, controller); err == nil {
-		err = d.missions.each(func(i int, m model.Mission) error {
-			out, release, err := control.Chain(t.system).Apply(ctx, m)
-			if err == nil {
-				release()
-				errs, own = append(errs, *out.OuterError), append(own, *d.missions.givenRuns.results[i].OuterError)
-			}
-			return err
-		})
-	}
-	if t.cost = 0; err != nil {
-		t.cost = failedCost
-		return ctx.Err()
-	}
-	if d.setErrors(&t.ratios, errs, own, 0); t.ok() {
-		t.trial, err = d.try(ctx, t.system)
-	}
-	return err
-}
-
-// tune searches from its starts, and checks the result on the whole missions. Where the records
-// have understated the error, it raises the limit, or searches again with as much more margin.
-func (s outerSearch) tune(ctx context.Context, starts []outerController) (t outerTrial, err error) {
-	s.margin = 0.001
-	for range 3 {
-		found := s.best(ctx, starts...)
-		if t.outerCandidate = found; found.cost >= failedCost || found.ratios.excess() > 0 {
-			return t, ctx.Err()
-		}
-		for raise := 0.002; ; raise *= 1.5 {
-			if t.system, err = s.systemWith(t.outerController); err == nil {
-				err = s.check(ctx, &t, t.zpk(1))
-			}
-			if err != nil || t.ok() {
-				return t, err
-			}
-			if t.limit == 0 {
-				break
-			} else if t.limit *= 1 + raise; raise > 1 {
-				t.limit = 0
-			}
-		}
-		s.margin, starts = 1-(1-s.margin)/max(t.ratios[rmsBound], t.ratios[peakBound], 1)/1.002, []outerController{found.outerController}
-	}
-	return t, nil
 }

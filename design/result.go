@@ -79,6 +79,8 @@ type Robustness struct {
 type OuterFigures struct {
 	Error, OwnError       model.OuterError
 	Dynamics, OwnDynamics control.OuterDynamics
+	// HeavierRMS and HeavierPeak are Point.Error and Costs.PeakError for missions that are 5 % larger. They are +Inf if the loop cannot run those.
+	HeavierRMS, HeavierPeak float64
 }
 
 // Outcome is what a design does on one mission, to the device with the most damage.

@@ -36,7 +36,9 @@ func newScheduler(ctx context.Context, p *problem) (s *scheduler, err error) {
 	if given.Converter.Schedule == nil && p.missions.all[0].FSw == nil {
 		rms = given.Converter.FSw // min_pulses raises a schedule as it does this frequency
 	}
-	if p.FSwRange[1] == 0 {
+	if own := given.Converter.Schedule; p.FSwRange[1] == 0 && own != nil && slices.Min(own.Hz) < slices.Max(own.Hz) {
+		p.FSwRange, rms = [2]float64{slices.Min(own.Hz), slices.Max(own.Hz)}, min(rms, slices.Max(own.Hz))
+	} else if p.FSwRange[1] == 0 {
 		p.FSwRange = [2]float64{max(defaultFSwLow*rms, device.MinFSw), defaultFSwHigh * rms}
 	}
 	if p.FSwRange[1] < rms {
@@ -92,8 +94,25 @@ func (s *scheduler) solve(ctx context.Context, _ float64) (found solution, err e
 		lowest, err = s.lowestFrequency(ctx)
 		return err
 	})
-	found.baselines = lowest
+	if found.baselines = lowest; err == nil && s.final {
+		s.keepOwnIfBetter(&found)
+	}
 	return found, err
+}
+
+// keepOwnIfBetter replaces a solution by the given system's own schedule or fixed frequency, if that is within the range and gives a longer life.
+func (s *scheduler) keepOwnIfBetter(found *solution) {
+	own := trial{system: s.missions.given, runs: s.missions.givenRuns}
+	if c := own.system.Converter; c.Schedule == nil {
+		if s.missions.all[0].FSw != nil {
+			return // a column cannot be exported
+		}
+		own.system = withFrequency(own.system, c.FSw)
+	}
+	hz := own.system.Converter.Schedule.Hz
+	if _, own.damage = own.runs.weakest(); own.damage < found.damage && slices.Min(hz) >= s.FSwRange[0] && slices.Max(hz) <= s.FSwRange[1] && s.MaxLossRatio >= 1 {
+		found.trial, found.warnings = own, []string{"no schedule within the bounds beats the study's own switching frequency, so that is kept"}
+	}
 }
 
 // lowestFrequency returns what sets the baseline of a fixed frequency at the lower bound. Only a final problem has it.
@@ -240,6 +259,7 @@ func (s *scheduler) finish(ctx context.Context, system model.System, shape sched
 		table = new(s.schedule(shape, steepness))
 	}
 	// A mix with the even frequency has no more ripple than both, and its loss lies between theirs.
+	least := math.Inf(1)
 	for _, mix := range []float64{0, 0.02, 0.05, 0.1, 0.2, 0.4, 0.7, 1} {
 		mixed := device.Schedule{Current: table.Current, Hz: slices.Clone(table.Hz)}
 		for k, hz := range mixed.Hz {
@@ -248,9 +268,10 @@ func (s *scheduler) finish(ctx context.Context, system model.System, shape sched
 		if t, err = s.try(ctx, withSchedule(system, mixed)); err != nil || s.lossRatio(t) <= s.MaxLossRatio {
 			return t, cmp.Or(ctx.Err(), err)
 		}
+		least = min(least, s.lossRatio(t))
 	}
-	return t, option.Errorf("no schedule keeps both the RMS ripple and a loss within %g times the study's: a fixed %.5g Hz has %.3g times the loss; "+
-		"raise Options.MaxLossRatio, or lower the lower end of Options.FSwRange", s.MaxLossRatio, s.even, s.lossRatio(t))
+	return t, option.Errorf("no schedule keeps both the RMS ripple and a loss within %g times the study's: the best that was found has %.3g times; "+
+		"raise Options.MaxLossRatio, or lower the lower end of Options.FSwRange", s.MaxLossRatio, least)
 }
 
 // lossRatio returns the largest ratio of a trial's mean loss to the given system's, or 0 if it has no simulations.

@@ -199,6 +199,51 @@ func TestOuterNamesTheBoundThatBinds(t *testing.T) {
 	expect.Contains(t, r.Warnings[0], "fails on data that it has not seen", "not above the mean load")
 }
 
+// The plant smooths this load, so that a limit just above its mean keeps the bounds.
+func TestOuterLimitHasHeadroom(t *testing.T) {
+	system, m := systemOf(t, "outer.toml"), sine(600, 15, 0.1, 100, 60)
+	r := shape(t, system, Options{Order: 3, HeldOut: []model.Mission{m}}, m)
+	load := slices.Clone(m.Current.(model.Samples))
+	floats.Scale(1.05, load)
+	heavier := func(s model.System) *model.OuterError {
+		return expect.Must(timedomain.Simulate(t.Context(), s, model.Mission{Step: 0.1, Current: load}, timedomain.Options{})).OuterError
+	}
+	expect.Near(t, "the error with more load", r.Outer.HeavierRMS, heavier(r.System).RMS/heavier(system).RMS, 1e-3)
+	if r.Outer.HeavierRMS > 3 {
+		t.Errorf("%+v", r.Outer)
+	}
+}
+
+// A limit lowers the loop's gain, and the last two loops are unstable at a low gain.
+func TestOuterLimitMustRecover(t *testing.T) {
+	system, m := systemOf(t, "outer.toml"), randomMission(5, 200, 0.1, 0)
+	set := expect.Must(newMissionSet(t.Context(), &missionSet{all: []model.Mission{m}, given: system, before: system}))
+	d := &outerDesigner{problem: &problem{Options: Options{Slowest: 10}, missions: set}, crossover: 1}
+	conditional := expect.Must(transfer.ZPK{Zeros: []complex128{-0.3, -0.3}, Poles: []complex128{0, -20}, Gain: 40}.System())
+	for plant, want := range map[string]bool{"integrator": true, "unstable": false, "triple": false} {
+		outer := model.OuterLoop{Plant: system.Outer.Plant, Kp: 1, Ki: 0.5, Limit: 30, SampleTime: 0.1}
+		switch plant {
+		case "unstable":
+			outer.Plant = expect.Must(transfer.ZPK{Poles: []complex128{0.3}, Gain: 1}.System())
+		case "triple":
+			outer.Plant, outer.Kp, outer.Ki, outer.Controller = expect.Must(transfer.ZPK{Poles: []complex128{0, 0}, Gain: 1}.System()), 0, 0, &conditional
+			outer.Limit = 1
+		}
+		other := system
+		if other.Outer = &outer; d.recovers(t.Context(), other) != want {
+			t.Errorf("the loop around the %s plant recovers: %v", plant, !want)
+		}
+	}
+}
+
+func TestScheduleNeverLosesToTheStudysOwn(t *testing.T) {
+	m := randomMission(1, 300, 1, 20)
+	options := Options{Structure: Frequency, HeldOut: []model.Mission{m}}
+	if again := shape(t, shape(t, systemOf(t, "dc.toml"), options, m).System, options, m); again.LifeGain < 1 || again.Options.FSwRange != [2]float64{5e3, 15e3} {
+		t.Errorf("a second design gains %g within %v", again.LifeGain, again.Options.FSwRange)
+	}
+}
+
 // The model only guides the searches, so it must follow the simulation's ratios, and not its values.
 func TestInverterModelFollowsTheSimulation(t *testing.T) {
 	withMotor := systemOf(t, "inverter.toml")

@@ -34,11 +34,14 @@ func (p *problem) warnings(r *Result, ofSolution []string, heldOutErr error) []s
 	if p.Structure.TradesError() && r.Costs.FirstPassError > 1.5*r.Target {
 		w.add("on a first pass from rest the tracking error is %.3g, against %.3g once the mission repeats", r.Costs.FirstPassError, r.Error)
 	}
+	if o := r.Outer; p.Structure == Outer && max(o.HeavierRMS/p.MaxErrorRatio, o.HeavierPeak/p.MaxPeakErrorRatio) > 2 {
+		w.add("the limit has little headroom: with 5 %% more load the RMS error is %.3g times the study's, and the peak error %.3g times; design on the heaviest load that you expect", o.HeavierRMS, o.HeavierPeak)
+	}
 	if math.Abs(r.PredictedLifeGain/r.LifeGain-1) > 0.25 {
 		w.add("the spectral path predicts a life gain of %.3g where rainflow counting finds %.3g; use the counted gain", r.PredictedLifeGain, r.LifeGain)
 	}
 	for i, o := range r.Missions {
-		if o.LifeGain() < 1 && len(r.Missions) > 1 {
+		if o.LifeGain() < 0.995 {
 			w.add("the design shortens life on mission %d, to %.3g of what it was", i+1, o.LifeGain())
 		}
 	}
@@ -70,11 +73,11 @@ func (p *problem) warnOfHeldOut(w *warningList, r *Result, err error) {
 	if exceeded := r.ExceededBounds(); len(exceeded) > 0 {
 		w.add("on the data that it has not seen, the design exceeds its bounds: %s; its gain there is bought at that cost, so design on more profiles", output.List(exceeded))
 	}
-	if r.HeldOut.LifeGain < 1 {
+	if r.HeldOut.LifeGain < 0.995 {
 		w.add("on the data that it has not seen, the design shortens life, to %.3g of what it was", r.HeldOut.LifeGain)
 	}
 	for i, o := range r.HeldOut.Missions {
-		if o.LifeGain() < 1 && r.HeldOut.LifeGain >= 1 {
+		if o.LifeGain() < 0.995 && r.HeldOut.LifeGain >= 0.995 {
 			w.add("on unseen mission %d the design shortens life, to %.3g of what it was", i+1, o.LifeGain())
 		}
 	}

@@ -29,6 +29,8 @@ type OuterLoop struct {
 type OuterError struct {
 	RMS  float64 `json:"rms_error"`
 	Peak float64 `json:"peak_error"`
+	// LongestAtLimit is the longest time in s for which the controller's output stays at its limit.
+	LongestAtLimit float64 `json:"longest_at_limit_s"`
 }
 
 // Compensator returns K, whether it was given as gains or as a system.

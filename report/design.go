@@ -153,6 +153,7 @@ func (d Design) details(r *design.Result, p design.Point) []page.Block {
 	var f facts
 	f.add("Design", designtext.Description(p, r.Options.Structure))
 	f.add("Costs", designtext.Costs(p))
+	f.add("Headroom", designtext.Headroom(p))
 	f.add("Margins", designtext.Margins(p))
 	f.add("Disturbance", designtext.Disturbance(p))
 	f.add("Tested range", designtext.Untested(p))

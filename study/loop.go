@@ -159,6 +159,18 @@ func (s *Study) limitIn(path filePath, section string, system *model.System) (fl
 	return limit, nil
 }
 
+// overriddenLimit returns a warning if the study's own limit replaces a lower one in the file of a prefilter or a controller.
+func (s *Study) overriddenLimit(system *model.System) []string {
+	if l := s.doc.Loop; l != nil && l.Limit > 0 {
+		for _, path := range []filePath{l.Prefilter.path, l.Controller.path} {
+			if limit, _ := s.limitIn(path, "loop", system); limit > 0 && limit < 0.999*system.Limit {
+				return []string{fmt.Sprintf("[loop] limit of %.4g replaces the limit of %.4g in %s, so the design does not give its life; remove limit from the study", l.Limit, limit, path)}
+			}
+		}
+	}
+	return nil
+}
+
 // halfUsedDesign returns a warning if a file holds both a governor and a schedule, and the study names it for only one of them.
 func (s *Study) halfUsedDesign(system *model.System) []string {
 	const format = "%s holds a %s too, and its life gain needs both; also give %s = %[1]q in %[4]s"

@@ -86,7 +86,7 @@ func (s *Study) checkOuter(ctx context.Context, c *Case) error {
 	dynamics, err := control.AnalyseOuter(c.System, c.Mission.Step)
 	const ringing, resolved = 2, 0.15 // a usual bound on the sensitivity, and the crossover times the step at which a step spans a radian
 	if dynamics.PeakSensitivity > ringing {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop is close to instability, with a peak sensitivity of %.3g when it is sampled every %g s; "+
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop is close to instability, with a peak sensitivity of %.3g when it is sampled every %.6g s; "+
 			"check its gains, and give the real sample_time in [outer]", dynamics.PeakSensitivity, dynamics.SampleTime))
 	}
 	if dynamics.SampleTime < c.Mission.Step && dynamics.Crossover*c.Mission.Step > resolved {

@@ -57,11 +57,12 @@ func TestOuterAndGovernorFaultsNameTheirKey(t *testing.T) {
 
 func TestOuterAndGovernorWarnings(t *testing.T) {
 	for words, sets := range map[string][]string{
-		"close to instability": {"outer.kp=15"},
-		"within one step":      {"outer.kp=15", "outer.sample_time=0.001"},
-		"holds a schedule too": {"loop.governor=" + stored("governor.json")},
-		"holds a governor too": {"converter.f_sw=" + stored("governor.json")},
-		"":                     {"loop.governor=" + stored("governor.json"), "converter.f_sw=" + stored("governor.json")},
+		"close to instability":     {"outer.kp=15"},
+		"within one step":          {"outer.kp=15", "outer.sample_time=0.001"},
+		"replaces the limit of 70": {"loop.limit=90", "loop.prefilter=" + write(t, "f.json", `{"a": [], "b": [], "c": [], "d": 1, "limit_a": 70}`)},
+		"holds a schedule too":     {"loop.governor=" + stored("governor.json")},
+		"holds a governor too":     {"converter.f_sw=" + stored("governor.json")},
+		"":                         {"loop.governor=" + stored("governor.json"), "converter.f_sw=" + stored("governor.json")},
 	} {
 		if c := expect.Must(bindOuter(t, sets...)); words == "" && len(c.Warnings) > 0 || words != "" && (!warned(c, words) || len(c.Warnings) > 1) {
 			t.Errorf("with %q the warnings are %q", sets, c.Warnings)

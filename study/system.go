@@ -93,7 +93,7 @@ func (s *Study) system(typical map[string]float64) (system model.System, warning
 	if err := system.Check(); err != nil {
 		return system, nil, s.located(err)
 	}
-	return system, warning.Ordered(warnings, s.halfUsedDesign(&system), s.assumptions(&system)), nil
+	return system, warning.Ordered(warnings, s.halfUsedDesign(&system), s.overriddenLimit(&system), s.assumptions(&system)), nil
 }
 
 func (s *Study) addParts(c *device.Converter) (warnings []string, err error) {

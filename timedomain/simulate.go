@@ -232,6 +232,10 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 			result.UnsteadyShare = float64(e.rule.unsteady) / float64(s.samples)
 		}
 	}
+	if e := result.OuterError; e != nil && e.LongestAtLimit > s.duration/4 {
+		result.warn("the outer loop stays at its limit for %.3g s of a pass of %.3g s, and its error reaches %.3g; the life is that of a loop which does not follow its load, so raise the limit",
+			e.LongestAtLimit, s.duration, e.Peak)
+	}
 	return result, s.checkRatings(ctx, result, damage.statistics.firstAboveRating)
 }
 

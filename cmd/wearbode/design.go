@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -107,8 +106,5 @@ func (r *rangeFlag) Set(value string) (err error) {
 	if r[0], err = strconv.ParseFloat(strings.TrimSpace(low), 64); err == nil {
 		r[1], err = strconv.ParseFloat(strings.TrimSpace(high), 64)
 	}
-	if err != nil {
-		return errors.New("write two numbers as LO,HI, such as 5000,15000")
-	}
-	return nil
+	return err
 }

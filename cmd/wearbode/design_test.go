@@ -74,7 +74,7 @@ func TestDesignRefusals(t *testing.T) {
 	for flags, word := range map[string]string{
 		"--error 10": "0.1", "--error 0": "--error", "--method lqr": "hinf", "--order 99": "12", "--mean 3": "--mean",
 		"--out " + filepath.Join(dir, "f.h"): "--sample-time", "--out-plant p.h --sample-time 1": "one input", "--max-effort 3": "feedback",
-		"--max-sensitivity 2": "outer", "--settle 0": "--settle", "--structure frequency --f-sw-range 5000": "LO,HI", "--structure frequency --f-sw-range 5,15": "--f-sw-range",
+		"--max-sensitivity 2": "outer", "--settle 0": "--settle", "--structure frequency --f-sw-range 5000": "--f-sw-range", "--structure frequency --f-sw-range 5,15": "--f-sw-range",
 		"--structure governor --out " + filepath.Join(dir, "g.m"): ".json or .h", "--structure all --out " + filepath.Join(dir, "g.h"): "--sample-time",
 	} {
 		wantFailure(t, exitUsage, append([]string{"design", profile}, strings.Fields(flags)...), word)

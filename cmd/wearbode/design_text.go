@@ -36,6 +36,9 @@ func writeDesign(text *strings.Builder, r *app.DesignResult, out []string) {
 	if h := found.HeldOut; h != nil {
 		line(text, "Unseen", "%s: %s", designtext.Unseen(found), designtext.Costs(*h))
 	}
+	if headroom := designtext.Headroom(p); headroom != "" {
+		line(text, "Headroom", "%s", headroom)
+	}
 	line(text, "Law", "%s; the spectral path predicts a gain of %s", designtext.Untested(p), designtext.Times(p.PredictedLifeGain))
 	line(text, "Design", "%s", designtext.Description(p, r.Structure))
 	if margins := designtext.Margins(p); r.Margins != nil {
@@ -109,6 +112,9 @@ func nextStep(r *app.DesignResult, out []string) string {
 	}[r.Structure]
 	if r.Limit+r.TorqueLimit > 0 {
 		keys += "; the file brings its limit"
+		if r.Prefilter != nil || r.Structure == design.Feedback {
+			keys += ", unless [loop] has one"
+		}
 	}
 	return fmt.Sprintf("to use it in the study, put "+keys, out[i])
 }

@@ -5,8 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"example.org/wearbode/design"
@@ -54,7 +57,7 @@ func (r *DesignRequest) Run(j *Job) (*DesignResult, error) {
 	if err := cmp.Or(usage.Wrap(options.Check()), r.checkExports(set.system, &options), r.readChecks(j, &unseen)); err != nil {
 		return nil, err
 	}
-	set.add(unseen.Notes, unseen.Warnings)
+	set.add(unseen.Notes, slices.Concat(r.checkWarnings(&set, &unseen), unseen.Warnings))
 	if r.ErrorGiven && !options.Structure.TradesError() {
 		set.add(nil, []string{fmt.Sprintf("Options.Error does not apply to the structure %s, and is not used", options.Structure)})
 	}
@@ -70,7 +73,7 @@ func (r *DesignRequest) Run(j *Job) (*DesignResult, error) {
 	}
 	set.add(nil, r.samplingWarnings(found, &set))
 	for _, one := range append([]*design.Result{found}, found.Ranking...) {
-		one.Warnings = j.messages(nil, one.Warnings).Warnings // in the client's names, also for the report
+		one.Warnings = withFileNames(j.messages(nil, one.Warnings).Warnings, set.names, unseen.names) // also for the report
 	}
 	var first []string
 	if found.Robustness.RejectsMuchWorse() {
@@ -134,6 +137,43 @@ func (r *DesignRequest) readChecks(j *Job, unseen *missionSet) error {
 		}
 	}
 	return err
+}
+
+// checkWarnings says where the profiles for the check are not run as their owner may expect.
+func (r *DesignRequest) checkWarnings(set, unseen *missionSet) (warnings []string) {
+	if r.Peak > 0 && len(unseen.missions) > 0 {
+		warnings = append(warnings, "Options.Peak scales each profile on its own to the same peak, so the check cannot show a heavier load; to see one, give the profiles in their real unit")
+	}
+	for i, m := range unseen.missions {
+		if outer, step := set.system.Outer, set.missions[0].Step; outer != nil && outer.SampleTime == 0 && math.Abs(m.Step/step-1) > 1e-3 {
+			warnings = append(warnings, fmt.Sprintf("on %s the study's outer loop is sampled every %.6g s, as on the design's profile, and not at that file's step; give sample_time in [outer]", unseen.names[i], step))
+		}
+	}
+	return warnings
+}
+
+// missionNumber is how package design names a mission in a warning.
+var missionNumber = regexp.MustCompile(`\b(unseen )?mission (\d+)\b`)
+
+// withFileNames puts the names of the design's profiles, and of any for the check, in place of their numbers.
+func withFileNames(warnings, names, unseen []string) []string {
+	for k, text := range warnings {
+		warnings[k] = missionNumber.ReplaceAllStringFunc(text, func(match string) string {
+			found := missionNumber.FindStringSubmatch(match)
+			number, _ := strconv.Atoi(found[2])
+			list, part := slices.Concat(names, unseen), ""
+			if found[1] != "" && len(unseen) > 0 {
+				list = unseen
+			} else if found[1] != "" {
+				part = "the second half of "
+			}
+			if number < 1 || number > len(list) {
+				return match
+			}
+			return part + list[number-1]
+		})
+	}
+	return warnings
 }
 
 func sameFile(a, b string) bool {

@@ -94,6 +94,12 @@ func describe(m *export.Model, found *design.Result, names []string) {
 	system, structure := &found.System, found.Options.Structure
 	name, unit := system.Reference()
 	m.Notes = []string{fmt.Sprintf("Designed on %s. Life gain: %s.", strings.Join(names, ", "), designtext.Headline(found))}
+	if found.HeldOut != nil {
+		m.Notes[0] += " The unseen data are " + designtext.Unseen(found) + "."
+	}
+	if system.Governor != nil && m.Governor == nil {
+		m.Notes = append(m.Notes, "The design assumes the study's governor, which this file does not hold.")
+	}
 	if found.Outer == nil {
 		m.Constants = []export.Constant{{Name: "tracking_error", Value: found.Error, Meaning: "RMS of " + name + " minus reference, over the reference's standard deviation"}}
 	}

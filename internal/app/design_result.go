@@ -138,6 +138,8 @@ type Disturbance struct {
 type DesignOuter struct {
 	OuterLoop
 	Study       OuterLoop `json:"study"`
+	HeavierRMS  float64   `json:"error_with_5_percent_more_load"`
+	HeavierPeak float64   `json:"peak_error_with_5_percent_more_load"`
 	BestPI      *OuterPI  `json:"best_pi,omitempty"`
 	PIWithLimit *OuterPI  `json:"pi_with_limit,omitempty"`
 }
@@ -246,6 +248,6 @@ func (r *DesignResult) addDesign(found *design.Result) {
 			return &OuterPI{b.Kp, b.Ki, b.Setting}
 		}
 		r.Outer = &DesignOuter{newOuterLoop(o.Error, o.Dynamics), newOuterLoop(o.OwnError, o.OwnDynamics),
-			pi(found.Baselines.BestPI), pi(found.Baselines.PIWithLimit)}
+			o.HeavierRMS, o.HeavierPeak, pi(found.Baselines.BestPI), pi(found.Baselines.PIWithLimit)}
 	}
 }

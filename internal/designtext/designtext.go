@@ -4,6 +4,7 @@ package designtext
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"example.org/wearbode/design"
@@ -86,6 +87,17 @@ func ripple(c design.Costs) string {
 	return Times(c.RippleRatio) + " RMS and " + Times(c.WorstRipple) + " at worst"
 }
 
+// Headroom says what a heavier load does to an outer loop with a limit. It is empty for any other point.
+func Headroom(p design.Point) string {
+	if p.Outer == nil || p.System.Outer.Limit == 0 {
+		return ""
+	}
+	if math.IsInf(p.Outer.HeavierRMS, 0) {
+		return "with 5 % more load the loop cannot catch up"
+	}
+	return fmt.Sprintf("with 5 %% more load the RMS error is %s the study's, and the peak error %s", Times(p.Outer.HeavierRMS), Times(p.Outer.HeavierPeak))
+}
+
 // Untested says how much of a point's gain lies outside the law's tested range.
 func Untested(p design.Point) string {
 	return fmt.Sprintf("%.0f %% of the damage before the design, and %.0f %% with it, comes from cycles outside the law's tested range", 100*p.UntestedBefore, 100*p.UntestedAfter)
@@ -115,7 +127,9 @@ func Description(p design.Point, structure design.Structure) string {
 		parts = append(parts, fmt.Sprintf("a governor that looks %s ahead, and cuts %s %s for each K above a rise of %s K%s", output.Duration(g.Horizon), output.Number(g.Gain), unit,
 			output.Number(g.Ceiling), when(g.Follow > 0, fmt.Sprintf(" plus %s of the mean rise over %s", output.Percent(g.Follow), output.Duration(g.FollowTau)))))
 	}
-	if t := s.Converter.Schedule; structure != design.Governor {
+	if t := s.Converter.Schedule; structure != design.Governor && slices.Min(t.Hz) == slices.Max(t.Hz) {
+		parts = append(parts, "a fixed switching frequency of "+output.Number(t.Hz[0]/1e3)+" kHz")
+	} else if structure != design.Governor {
 		last := len(t.Hz) - 1
 		parts = append(parts, fmt.Sprintf("a switching frequency that falls from %s kHz at %s A to %s kHz at %s A",
 			output.Number(t.Hz[0]/1e3), output.Number(t.Current[0]), output.Number(t.Hz[last]/1e3), output.Number(t.Current[last])))
@@ -142,7 +156,7 @@ func gains(kp, ki float64) string {
 }
 
 func stepResponse(p design.Point) string {
-	return when(p.Step.Settling > 0, "; a step settles within 1 % in "+output.Duration(p.Step.Settling)+when(p.Step.Overshoot >= 0.001, " and overshoots by "+output.Percent(p.Step.Overshoot)))
+	return when(p.Step.Settling > 0, "; a "+when(p.System.Limit > 0 || p.Outer != nil && p.System.Outer.Limit > 0, "small ")+"step settles within 1 % in "+output.Duration(p.Step.Settling)+when(p.Step.Overshoot >= 0.001, " and overshoots by "+output.Percent(p.Step.Overshoot)))
 }
 
 // Margins describes the robustness of a point's feedback design or outer loop. It is empty for any other.

@@ -57,13 +57,14 @@ func RankingKey(ranking []*design.Result) string {
 	return key
 }
 
-// BestByCost names, for each cost, the design of a ranking that gains most without it.
+// BestByCost names, for each cost, the design of a ranking that gains most without it, unless that is the first.
 func BestByCost(ranking []*design.Result) string {
 	parts := []string{fmt.Sprintf("The longest life comes from %q.", ranking[0].Options.Structure)}
 	for _, cost := range []struct {
 		name    string
 		without func(*design.Result) bool
 	}{
+		{"Within its bounds on the unseen data", func(r *design.Result) bool { return r.HeldOut != nil && len(r.ExceededBounds()) == 0 }},
 		{"Without more error", func(r *design.Result) bool {
 			return r.Options.Structure == design.Frequency || r.Outer != nil && max(r.Error, r.Costs.PeakError) <= 1
 		}},
@@ -72,7 +73,7 @@ func BestByCost(ranking []*design.Result) string {
 			return r.Options.Structure != design.Frequency && r.Options.Structure != design.FrequencyGovernor
 		}},
 	} {
-		if i := slices.IndexFunc(ranking, cost.without); i >= 0 {
+		if i := slices.IndexFunc(ranking, cost.without); i > 0 {
 			parts = append(parts, fmt.Sprintf("%s, the best is %q.", cost.name, ranking[i].Options.Structure))
 		}
 	}
