@@ -92,7 +92,7 @@ func TestPolishAndLimitNeverLose(t *testing.T) {
 	if polished.LifeGain < unpolished.LifeGain || both.LifeGain < max(polished.LifeGain, both.Baselines.CurrentLimit.LifeGain) {
 		t.Errorf("gains: synthesis %g, polished %g, limit %g, both %g", unpolished.LifeGain, polished.LifeGain, both.Baselines.CurrentLimit.LifeGain, both.LifeGain)
 	}
-	if again := designFor(t, system, m, Options{Order: 3}); !reflect.DeepEqual(again.Closed, polished.Closed) {
+	if again := designFor(t, system, m, polished.Options); !reflect.DeepEqual(again.Closed, polished.Closed) {
 		t.Error("equal inputs gave two designs")
 	}
 }
@@ -145,7 +145,7 @@ func TestALooserBoundNeverGivesAWorseDesign(t *testing.T) {
 				t.Fatalf("with a bound of %g s, a step is at %g after %g s", settle, y, float64(k+1)*step)
 			}
 		}
-		if r.LifeGain < gain || r.Error > 0.1 || r.Step.Settling > settle || settle == 100 && r.LifeGain < 1.5 {
+		if r.LifeGain < gain || settle == 7 && r.LifeGain < 1.02*gain || r.Error > 0.1 || r.Step.Settling > settle || settle == 100 && r.LifeGain < 1.5 {
 			t.Errorf("a bound of %g s gives %g at an error of %g, after %g for a tighter one", settle, r.LifeGain, r.Error, gain)
 		}
 		if gain = r.LifeGain; settle == 5 {
@@ -161,6 +161,12 @@ func TestPrefilterNeverLosesToAPIThatSettles(t *testing.T) {
 	r := expect.Must(Shape(t.Context(), system, []model.Mission{m}, Options{Order: 1, HeldOut: []model.Mission{m}}))
 	slower := expect.Must(transfer.Loop{Bandwidth: 1.001 * math.Log(100) / 10 / (2 * math.Pi)}.ClosedLoop())
 	current, _ := integrated(slower, m, math.Inf(1))
+	set := expect.Must(newMissionSet(t.Context(), &missionSet{all: []model.Mission{m}, given: system, before: system}))
+	simple, _, err := expect.Must(newProblem(t.Context(), set, r.Options, true)).designer.(*shaper).simpleDesigns(t.Context(), 0.1)
+	if err != nil || len(simple) != 1 {
+		t.Fatalf("the slowest PI is not a candidate: %v", err)
+	}
+	expect.Near(t, "that candidate's settling time", expect.Must(settlingOf(simple[0])), 10, 1e-3)
 	if gain := damageOf(t, system, m, m.Current.(model.Samples)) / damageOf(t, system, m, current); r.LifeGain < gain || r.Options.Settle != 10 {
 		t.Errorf("the design gains %.6f within %g s, and the PI %.6f", r.LifeGain, r.Options.Settle, gain)
 	}

@@ -168,8 +168,12 @@ func (o Options) Check() error {
 
 // checkBounds checks the range of each bound that is given, and that the structure has it.
 func (o Options) checkBounds() error {
-	if o.MaxSensitivity == DefaultMaxSensitivity {
-		o.MaxSensitivity = 0
+	// A default counts as not given, so that the options of a result can be used again.
+	for bound, standard := range map[*float64]float64{&o.MaxSensitivity: DefaultMaxSensitivity, &o.MaxLossRatio: defaultMaxLossRatio,
+		&o.MaxErrorRatio: defaultMaxErrorRatio, &o.MaxPeakErrorRatio: defaultMaxPeakErrorRatio, &o.MaxGainRatio: defaultMaxGainRatio} {
+		if *bound == standard {
+			*bound = 0
+		}
 	}
 	filters, schedules := []Structure{Prefilter, Feedback}, []Structure{Frequency, FrequencyGovernor}
 	for _, b := range []struct {

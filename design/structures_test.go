@@ -40,6 +40,8 @@ func wantCosts(t *testing.T, p Point, m model.Mission) {
 		before, after = before+0.004*reference[k]*reference[k]+0.4*math.Abs(reference[k]), after+0.004*i*i+4e-5*hz*math.Abs(i)
 		ripple, worst = ripple+1e8/(hz*hz)/float64(len(current)), max(worst, 10e3/hz)
 	}
+	simulated := expect.Must(timedomain.Simulate(t.Context(), p.System, m, timedomain.Options{}))
+	expect.Near(t, "1 + the untested share", 1+p.UntestedAfter, 1+simulated.Devices[0].UntestedShare, 1e-9)
 	expect.Near(t, "the loss ratio", p.Costs.LossRatio, after/before, 1e-9)
 	expect.Near(t, "the ripple ratio", p.Costs.RippleRatio, math.Sqrt(ripple), 1e-9)
 	expect.Near(t, "the worst ripple", p.Costs.WorstRipple, worst, 1e-9)
@@ -69,8 +71,9 @@ func TestScheduleKeepsItsBounds(t *testing.T) {
 
 func TestGovernorNeverLosesToALimit(t *testing.T) {
 	system, governors := systemOf(t, "dc.toml"), 0
-	for seed, step := range []float64{0.1, 0.5, 900} { // in the last, the observer has nothing to remember
-		m := randomMission(uint64(seed), 400, step, 60)
+	// The second mission never rests, so a start from rest has the larger error. In the last, the observer has nothing to remember.
+	for _, m := range []model.Mission{randomMission(0, 400, 0.1, 60), randomMission(1, 400, 0.5, 200), sine(400, 4, 900, 100, 80)} {
+		step := m.Step
 		r := shape(t, system, Options{Structure: Governor}, m)
 		wantCosts(t, r.Point, m)
 		if r.LifeGain < r.Baselines.CurrentLimit.LifeGain || max(r.Error, r.Costs.FirstPassError) > 0.1 || (r.System.Governor == nil) == (r.System.Limit == 0) {
@@ -82,8 +85,8 @@ func TestGovernorNeverLosesToALimit(t *testing.T) {
 			expect.Near(t, "a small steady current", currentOf(t, r.System, model.Mission{Step: step, Current: steady})[0], steady[0], 1e-9)
 		}
 	}
-	if governors == 0 {
-		t.Error("no governor beat its limit")
+	if governors != 2 {
+		t.Errorf("%d governors beat their limits", governors)
 	}
 }
 
@@ -123,6 +126,12 @@ func TestAllRanksOverTheStudyAsItStands(t *testing.T) {
 	sorted := slices.IsSortedFunc(r.Ranking, func(a, b *Result) int { return int(1e6 * (b.HeldOut.LifeGain - a.HeldOut.LifeGain)) })
 	if len(order) != 4 || !sorted || order[0] != FrequencyGovernor || r.LifeGain != r.Ranking[0].LifeGain {
 		t.Errorf("the ranking is %v", order)
+	}
+	// A limit cuts far more of a heavier load, and must not come first by that.
+	heavy := model.Mission{Step: 1, Current: model.Samples(floats.ScaleTo(make([]float64, 200), 1.6, m.Current.(model.Samples)))}
+	r = shape(t, systemOf(t, "dc.toml"), Options{Structure: All, Error: 0.02, Unpolished: true, HeldOut: []model.Mission{heavy}}, m)
+	if second, third := r.Ranking[1], r.Ranking[2]; third.Options.Structure != Governor || third.HeldOut.LifeGain < second.HeldOut.LifeGain {
+		t.Errorf("%s gains %g, and comes before %s with %g", second.Options.Structure, second.HeldOut.LifeGain, third.Options.Structure, third.HeldOut.LifeGain)
 	}
 }
 
@@ -199,10 +208,11 @@ func TestOuterNamesTheBoundThatBinds(t *testing.T) {
 	expect.Contains(t, r.Warnings[0], "fails on data that it has not seen", "not above the mean load")
 }
 
-// The plant smooths this load, so that a limit just above its mean keeps the bounds.
+// A limit just above the long plateau of this load would keep the bounds.
 func TestOuterLimitHasHeadroom(t *testing.T) {
-	system, m := systemOf(t, "outer.toml"), sine(600, 15, 0.1, 100, 60)
-	r := shape(t, system, Options{Order: 3, HeldOut: []model.Mission{m}}, m)
+	system, m := systemOf(t, "outer.toml"), sine(1200, 30, 0.1, 180, 10)
+	floats.AddConst(-20, m.Current.(model.Samples)[:400])
+	r := shape(t, system, Options{Order: 1, HeldOut: []model.Mission{m}}, m)
 	load := slices.Clone(m.Current.(model.Samples))
 	floats.Scale(1.05, load)
 	heavier := func(s model.System) *model.OuterError {
@@ -236,11 +246,45 @@ func TestOuterLimitMustRecover(t *testing.T) {
 	}
 }
 
+func TestAnUnstablePlantGetsNoLimit(t *testing.T) {
+	system, m := systemOf(t, "outer.toml"), randomMission(5, 200, 0.1, 0)
+	system.Outer = &model.OuterLoop{Plant: expect.Must(transfer.ZPK{Poles: []complex128{0.3}, Gain: 1}.System()), Kp: 2, Ki: 0.5, SampleTime: 0.1}
+	options := Options{Structure: Outer, Order: 1, HeldOut: []model.Mission{m}}.withDefaults()
+	if r := shape(t, system, options, m); r.System.Outer.Limit != 0 || !(r.Baselines.PIWithLimit.Setting == 0) {
+		t.Errorf("%+v, beside %+v", r.System.Outer, r.Baselines.PIWithLimit)
+	}
+	// Even a limit that the mission never reaches must fail the check.
+	set := expect.Must(newMissionSet(t.Context(), &missionSet{all: []model.Mission{m}, given: system, before: system}))
+	d := expect.Must(newProblem(t.Context(), set, options, true)).designer.(*outerDesigner)
+	for limit, want := range map[float64]bool{0: true, 500: false} {
+		var c outerTrial
+		c.outerController = outerController{kp: 2.1, ki: 0.55, limit: limit}
+		c.system = expect.Must(d.systemWith(c.outerController))
+		if err := d.check(t.Context(), &c, c.zpk(1)); err != nil || c.ok() != want {
+			t.Errorf("with a limit of %g: %v, %v", limit, c.ratios, err)
+		}
+	}
+
+	// Of controllers that all keep the bounds, the simplest within 5 % wins.
+	_, own := set.givenRuns.weakest()
+	with := func(gain, limit float64, sections int) (c outerTrial) {
+		c.damage, c.limit, c.sections = own/gain, limit, make([]biquad, sections)
+		return c
+	}
+	chosen := expect.Must(d.choose(t.Context(), []outerTrial{with(2, 90, 1), with(1.95, 0, 1), with(1.91, 90, 0), with(1.9, 0, 0)}))
+	expect.Near(t, "the gain of the chosen controller", own/chosen.damage, 1.91, 1e-12)
+}
+
 func TestScheduleNeverLosesToTheStudysOwn(t *testing.T) {
 	m := randomMission(1, 300, 1, 20)
 	options := Options{Structure: Frequency, HeldOut: []model.Mission{m}}
 	if again := shape(t, shape(t, systemOf(t, "dc.toml"), options, m).System, options, m); again.LifeGain < 1 || again.Options.FSwRange != [2]float64{5e3, 15e3} {
 		t.Errorf("a second design gains %g within %v", again.LifeGain, again.Options.FSwRange)
+	}
+	// At one current, the RMS ripple allows no lower frequency.
+	r := shape(t, systemOf(t, "inverter.toml"), Options{Structure: Frequency}, sine(20, 1, 1, 150, 0))
+	if r.LifeGain != 1 || !strings.Contains(strings.Join(r.Warnings, "\n"), "that is kept") {
+		t.Errorf("on a constant load the gain is %g, with %q", r.LifeGain, r.Warnings)
 	}
 }
 

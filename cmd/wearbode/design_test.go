@@ -224,3 +224,11 @@ func TestDesignWarnsOfAWinnerOutsideTheTestedRange(t *testing.T) {
 		t.Errorf("the baselines %v come with the warnings %s", found["baselines"], warnings)
 	}
 }
+
+func TestALoopThatStaysAtItsLimitGetsAWarning(t *testing.T) {
+	pulse := tempFile(t, "pulse.csv", "current_a\n"+strings.Repeat("150\n", 200)+strings.Repeat("0\n", 800))
+	for limit, want := range map[string]bool{"100": true, "140": false} { // they take 30 s and 21 s of 100 s for the pulse
+		found := invokeJSON(t, "simulate", pulse, "--step", "0.1", "--study", testenv.Root("testdata", "outer.toml"), "--set", "outer.limit="+limit)
+		wantWarning(t, found, "stays at its limit", want)
+	}
+}

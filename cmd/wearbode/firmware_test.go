@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -14,8 +15,13 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
+	"example.org/wearbode/control"
+	"example.org/wearbode/device"
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/internal/testenv"
+	"example.org/wearbode/model"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/transfer/export"
 )
@@ -33,7 +39,7 @@ func firmwareCases() []firmwareCase {
 	const r, l, sampleTime = 0.5, 0.02, 0.001
 	winding := fmt.Sprintf("[loop]\nr = %g\nl = %g\ndelay = %g\n", r, l, sampleTime/2)
 	return []firmwareCase{
-		{"prefilter", "", []string{"--order=3", "--with-limit", "--error=0.3", "--sample-time=0.25"}, []string{"loop.prefilter"}, []string{"PREFILTER", "SUBSTEPS=1"}},
+		{"prefilter", "[loop]\nlimit = 170.0\n", []string{"--order=2", "--error=0.2", "--sample-time=0.25"}, []string{"loop.prefilter"}, []string{"PREFILTER", "SUBSTEPS=1"}},
 		{"fast prefilter", "", []string{"--order=3", "--no-polish", "--sample-time=1e-3"}, []string{"loop.prefilter"}, []string{"PREFILTER", "SUBSTEPS=250"}},
 		{"feedback", winding + "bandwidth = 20.0\n", []string{"--structure=feedback", "--order=2", "--with-limit", "--sample-time=1e-3"}, []string{"loop.controller"},
 			[]string{"FEEDBACK", "SUBSTEPS=250", fmt.Sprintf("PLANT_R=%gf", r), fmt.Sprintf("PLANT_SHARE=%gf", -math.Expm1(-r/l*sampleTime)), "DESIGN_OUTPUT_LIMIT=400"}},
@@ -86,7 +92,7 @@ func TestEachDesignGivesItsLifeInAStudyAndInFirmware(t *testing.T) {
 			}
 			found := invokeJSON(t, "simulate", tempFile(t, "measured.csv", measured), "--column", "current_a", "--study", testenv.Root("testdata", "dc.toml"), "--set", "converter.f_sw=f_sw_hz")
 			t.Logf("the firmware's damage is %.5f of the claimed", at[float64](t, found, "devices/switch/damage")/damage)
-			wantNear(t, found, "devices/switch/damage", damage, 0.02)
+			wantNear(t, found, "devices/switch/damage", damage, 1e-3)
 		})
 	}
 }
@@ -117,22 +123,73 @@ func onCortexM4F(t *testing.T, dir string, macros []string) [][2]float32 {
 func TestHeaderSurvivesNaNUnderFastMath(t *testing.T) {
 	const program = `#include <stdio.h>
 #include <stdlib.h>
-#include "pi.h"
+#include "k.h"
 int main(void) {
     const char *inputs[] = {"1", "nan", "-inf", "1e300", "1", "1e9", "1e9", "-1"};
-    pi_state state;
-    pi_reset(&state);
-    for (int k = 0; k < 8; k++) printf("%g ", (double)pi_step(&state, (pi_real)atof(inputs[k])));
+    k_state state;
+    k_reset(&state);
+    for (int k = 0; k < 8; k++) printf("%g ", (double)k_step(&state, (k_real)atof(inputs[k])));
 }`
-	compiler, dir := testenv.Tool(t, "gcc"), filepath.Dir(tempFile(t, "main.c", program))
-	var header strings.Builder
-	expect.NoError(t, export.Model{Kind: export.OuterController, System: transfer.PI(2, 10), SampleTime: 0.1, Constants: []export.Constant{{Name: export.LimitName, Value: 50}}}.Write(&header, "pi.h"))
-	write(t, filepath.Join(dir, "pi.h"), header.String())
 	for _, precision := range []string{"double", "float"} {
-		numbersFrom(t, dir, compiler, "-std=c99", "-pedantic", "-Werror", "-O2", "-ffast-math", "-DPI_REAL="+precision, "main.c", "-o", "main")
 		// Tustin's rule gives 2.5 times the error, plus the sum of the earlier errors that were not held.
-		if got := numbersFrom(t, dir, filepath.Join(dir, "main")); !slices.Equal(got, []float64{2.5, 2.5, 2.5, 2.5, 3.5, 50, 50, -0.5}) {
+		if got := underGCC(t, program, limitedController(transfer.PI(2, 10)), "-O2", "-ffast-math", "-DK_REAL="+precision); !slices.Equal(got, []float64{2.5, 2.5, 2.5, 2.5, 3.5, 50, 50, -0.5}) {
 			t.Errorf("in %s the outputs are %v", precision, got)
 		}
+	}
+}
+
+// underGCC runs a C program that includes a model as k.h, and returns the numbers that it prints.
+func underGCC(t *testing.T, program string, m export.Model, flags ...string) []float64 {
+	compiler, dir := testenv.Tool(t, "gcc"), filepath.Dir(tempFile(t, "main.c", program))
+	var header strings.Builder
+	expect.NoError(t, m.Write(&header, "k.h"))
+	write(t, filepath.Join(dir, "k.h"), header.String())
+	numbersFrom(t, dir, compiler, append(flags, "-std=c99", "-pedantic", "-Werror", "main.c", "-o", "main")...)
+	return numbersFrom(t, dir, filepath.Join(dir, "main"))
+}
+
+func limitedController(k transfer.System) export.Model {
+	return export.Model{Kind: export.OuterController, System: k, SampleTime: 0.1, Constants: []export.Constant{{Name: export.LimitName, Value: 50}}}
+}
+
+// A lead and a lag each use a branch of the anti-windup that a PI does not.
+func TestHeaderAndStageHaveTheSameAntiWindup(t *testing.T) {
+	const program = `#include <stdio.h>
+#include "k.h"
+int main(void) {
+    static const double load[] = {%s};
+    k_state state;
+    k_reset(&state);
+    double y = 0;
+    for (unsigned k = 0; k < sizeof load / sizeof load[0]; k++) {
+        y += 0.1 * (k_step(&state, -y) - load[k]);
+        printf("%%.12g ", state.output);
+    }
+}`
+	rng, load := rand.New(rand.NewPCG(1, 2)), model.Samples{}
+	for range 40 {
+		load = append(load, slices.Repeat([]float64{math.Round(45 * rng.NormFloat64())}, 20)...)
+	}
+	for _, zpk := range []transfer.ZPK{{Zeros: []complex128{-0.3, -1}, Poles: []complex128{0, -4}, Gain: 6}, {Zeros: []complex128{-0.4}, Poles: []complex128{0, -2 + 2i, -2 - 2i}, Gain: 8}} {
+		k := expect.Must(zpk.System())
+		system := model.System{Outer: &model.OuterLoop{Plant: transfer.PI(0, 1), Controller: &k, Limit: 50}}
+		out, release, err := control.Chain(system).Apply(t.Context(), model.Mission{Step: 0.1, Current: load, Once: true})
+		expect.NoError(t, err)
+		want := expect.Must(model.Load(out.Current))
+		release()
+		got := underGCC(t, fmt.Sprintf(program, strings.ReplaceAll(strings.Trim(fmt.Sprint(load), "[]"), " ", ", ")), limitedController(k))
+		if len(got) != len(want) || floats.Distance(got, want, math.Inf(1)) > 1e-6 {
+			t.Errorf("%+v: the header and the stage differ", zpk)
+		}
+	}
+}
+
+func TestHeaderRaisesItsScheduleToTheFewestPulses(t *testing.T) {
+	const program = `#include <stdio.h>
+#include "k.h"
+int main(void) { printf("%g %g %g %g", k_f_sw_at(0, 0), k_f_sw_at(-150, 100), k_f_sw_at(150, -500), k_f_sw_at(900, 0)); }`
+	m := export.Model{Kind: export.Schedule, Schedule: &device.Schedule{Current: []float64{100, 200}, Hz: []float64{12e3, 4e3}}, MinPulses: 20}
+	if got := underGCC(t, program, m); !slices.Equal(got, []float64{12e3, 8e3, 10e3, 4e3}) {
+		t.Errorf("the frequencies are %v", got)
 	}
 }
