@@ -14,6 +14,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"example.org/wearbode/model"
@@ -34,6 +35,8 @@ func Shape(ctx context.Context, system model.System, missions []model.Mission, o
 			return nil, err
 		}
 	}
+	// The searches make many short-lived buffers on a small heap. With this one alive, the garbage collector runs far less often.
+	defer runtime.KeepAlive(make([]byte, 32<<20))
 	var references []model.Mission
 	for i, m := range slices.Concat(missions, options.HeldOut) {
 		reference, release, err := system.Stages.Apply(ctx, m)

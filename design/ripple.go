@@ -60,7 +60,8 @@ func rippleAgainst(ctx context.Context, own model.Signal, system model.System, m
 	}
 	defer release()
 	const chunk = 4096
-	n, before, after := own.Len(), make([]float64, chunk), make([]float64, chunk)
+	n := own.Len()
+	before, after := make([]float64, min(chunk, n)), make([]float64, min(chunk, n))
 	var squares float64
 	for first := 0; first < n && err == nil; first += chunk {
 		size := min(chunk, n-first)

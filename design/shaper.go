@@ -123,13 +123,15 @@ func (s *shaper) search(ctx context.Context, found *solution, target, lowestLimi
 	times := s.searchTimes(s.allowedTime())
 	for i, time := range times {
 		p := polisher{shaper: s, bounds: s.boundsAt(time), target: target, trials: s.objective.trials(1_500_000, 24, 20*s.filterOrder)}
-		if time < s.defaultSettle {
+		starts, short := p.simpleStarts(), time < s.defaultSettle
+		if short { // such a filter can do little, so it gets less work
 			p.trials /= 2
 		}
-		starts := p.simpleStarts()
-		var h parallelFilter
-		if h, found.synthesis, failure = p.synthesise(ctx); failure == nil {
-			starts = append(starts, candidate{filter: h, limit: s.unfilteredSystem.Limit})
+		if !short || i == len(times)-1 { // the result has the last synthesis in any case
+			var h parallelFilter
+			if h, found.synthesis, failure = p.synthesise(ctx); failure == nil && !short {
+				starts = append(starts, candidate{filter: h, limit: s.unfilteredSystem.Limit})
+			}
 		}
 		carried = []candidate{p.best(ctx, append(starts, carried...))}
 		before := time / 10

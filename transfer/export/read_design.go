@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"strings"
 
 	"example.org/wearbode/device"
@@ -33,7 +32,7 @@ func ReadConstant(path, name string) (float64, error) {
 // ReadSchedule returns the schedule of the switching frequency in a design's JSON file.
 func ReadSchedule(path string) (*device.Schedule, error) {
 	top, err := readObject(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	if err != nil && !errors.Is(err, errNoObject) {
 		return nil, err
 	}
 	var schedule device.Schedule
