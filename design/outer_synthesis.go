@@ -90,7 +90,9 @@ func (d *outerDesigner) plant(inner, weight transfer.System, current, ownError, 
 	flowing := n.connect(inner, held)
 	var trackingError signal
 	if d.system.Outer.Reference {
-		trackingError = mission.plus(-current, n.connect(d.system.Outer.Plant, flowing)).times(1 / ownError)
+		// The solvers need a disturbance at each integrator of the plant, so it gets a small load too.
+		load := drive.times(0.02 / math.Sqrt(d.crossover))
+		trackingError = mission.plus(-current, n.connect(d.system.Outer.Plant, flowing.plus(1, load))).times(1 / ownError)
 	} else {
 		trackingError = n.connect(d.system.Outer.Plant, mission.plus(-1, flowing)).times(1 / ownError)
 	}

@@ -123,7 +123,7 @@ func (s *shaper) search(ctx context.Context, found *solution, target, lowestLimi
 	times := s.searchTimes(s.allowedTime())
 	for i, time := range times {
 		p := polisher{shaper: s, bounds: s.boundsAt(time), target: target, trials: s.objective.trials(1_500_000, 24, 20*s.filterOrder)}
-		starts, short := p.simpleStarts(), time < s.defaultSettle
+		starts, short := p.simpleStarts(), time < 0.4*s.defaultSettle
 		if short { // such a filter can do little, so it gets less work
 			p.trials /= 2
 		}

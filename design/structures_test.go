@@ -196,6 +196,16 @@ func TestOuterShapesForAnOscillatingLoad(t *testing.T) {
 	expect.Near(t, "the gain of a PI with the other sign", shape(t, system, options, m).Baselines.PIWithLimit.LifeGain, r.Baselines.PIWithLimit.LifeGain, 1e-3)
 }
 
+func TestOuterFollowsASetPoint(t *testing.T) {
+	system, m := systemOf(t, "outer.toml"), randomMission(9, 300, 0.1, 0)
+	system.Outer.Reference = true
+	for _, method := range []Method{H2, HInf} {
+		if r := shape(t, system, Options{Order: 1, Method: method, HeldOut: []model.Mission{m}}, m); r.Synthesis == nil || r.LifeGain < 1.05 || r.Error > 1 {
+			t.Errorf("%s: gain %g at an error of %g; warnings %q", method, r.LifeGain, r.Error, r.Warnings)
+		}
+	}
+}
+
 func TestOuterNamesTheBoundThatBinds(t *testing.T) {
 	system, m := systemOf(t, "outer.toml"), randomMission(5, 200, 0.1, 70)
 	_, err := Shape(t.Context(), system, []model.Mission{m}, Options{Order: 1, MaxErrorRatio: 0.2, HeldOut: []model.Mission{m}})
