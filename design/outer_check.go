@@ -20,7 +20,7 @@ func (d *outerDesigner) check(ctx context.Context, t *outerTrial, controller tra
 		rms, peak, err = d.missions.outerRatios(ctx, t.system)
 	}
 	t.cost, t.ratios[rmsBound], t.ratios[peakBound] = 0, rms/d.MaxErrorRatio, peak/d.MaxPeakErrorRatio
-	if err != nil || t.ok() && t.limit > 0 && !(d.hasHeadroom(ctx, t.system) && d.recovers(ctx, t.system)) {
+	if err != nil || t.ok() && t.limit > 0 && (!d.hasHeadroom(ctx, t.system) || !d.recovers(ctx, t.system)) {
 		t.cost = failedCost
 		return ctx.Err()
 	}
