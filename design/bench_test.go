@@ -47,7 +47,7 @@ func checkOnProfile(t testing.TB, c *study.Case, r *Result) {
 func TestShortRealProfiles(t *testing.T) {
 	for _, c := range realCases(t, "dc.toml", "profiles", 200) {
 		if c.Mission.Current.Len() < 3000 {
-			checkOnProfile(t, c, shape(t, c.System, Options{}, c.Mission))
+			checkOnProfile(t, c, shape(t, c.System, Options{HeldOut: []model.Mission{c.Mission}}, c.Mission))
 		}
 	}
 }

@@ -23,6 +23,7 @@ import (
 
 func designFor(t *testing.T, system model.System, m model.Mission, options Options) *Result {
 	t.Helper()
+	options.HeldOut = []model.Mission{m} // saves the second design, on the first half
 	r := expect.Must(Shape(t.Context(), system, []model.Mission{m}, options))
 	if target := r.Options.Error; r.Error > target || r.Error < 0.999*target {
 		t.Errorf("the error is %g, want %g or just below", r.Error, target)
@@ -148,7 +149,7 @@ func TestALooserBoundNeverGivesAWorseDesign(t *testing.T) {
 		if r.LifeGain < gain || settle == 7 && r.LifeGain < 1.02*gain || r.Error > 0.1 || r.Step.Settling > settle || settle == 100 && r.LifeGain < 1.5 {
 			t.Errorf("a bound of %g s gives %g at an error of %g, after %g for a tighter one", settle, r.LifeGain, r.Error, gain)
 		}
-		if gain = r.LifeGain; settle == 5 {
+		if gain = r.LifeGain; settle == 0.3 {
 			expect.Contains(t, strings.Join(r.Warnings, "\n"), "uses only")
 		}
 	}
