@@ -59,7 +59,7 @@ func (o outer) prepare(ctx context.Context, in model.Mission) (l *sampledOuter, 
 	if updates := float64(l.substeps) * float64(in.Current.Len()); updates > mostUpdates {
 		return nil, 0, fmt.Errorf("[outer]: sample_time of %g s gives %.3g steps in one pass, and at most %g are simulated; give a longer sample_time, or a shorter profile", l.period, updates, mostUpdates)
 	}
-	return l, slowest, o.checkLimit(ctx, in)
+	return l, slowest, o.checkLimit(ctx, in, l.inner)
 }
 
 // stable returns the loop for a mission's step in s, and its slowest time constant in s. An unstable loop is an error.
@@ -93,8 +93,8 @@ func (o outer) stable(step float64) (l *sampledOuter, slowest float64, err error
 	return nil, 0, fmt.Errorf("[outer]: the loop is too fast for its sample_time of %.6g s%s, and is unstable when sampled; %s, or lower the gains", l.period, source, remedy)
 }
 
-// checkLimit returns an error if the limit is below the mean current that a mission needs.
-func (o outer) checkLimit(ctx context.Context, in model.Mission) error {
+// checkLimit returns an error if the limit is below the mean current that a mission needs behind the closed current loop.
+func (o outer) checkLimit(ctx context.Context, in model.Mission, inner transfer.System) error {
 	if o.limit() == 0 {
 		return nil
 	}
@@ -103,10 +103,8 @@ func (o outer) checkLimit(ctx context.Context, in model.Mission) error {
 		mean += floats.Sum(x) / float64(in.Current.Len())
 		return nil
 	})
-	if closed, failure := o.system.Loop.ClosedLoop(); failure == nil { // the limit is on the reference of the current loop
-		if gain, failure := closed.DCGain(); failure == nil && gain != 0 {
-			mean /= gain
-		}
+	if gain, failure := inner.DCGain(); failure == nil && gain != 0 { // the limit is on the reference of the current loop
+		mean /= gain
 	}
 	if o.system.Outer.Reference {
 		gain, integrates := o.system.Outer.Plant.DCGain()

@@ -114,8 +114,9 @@ func (l *sampledOuter) setPlant(plant transfer.System, step float64) error {
 	if n == 0 {
 		c = make([][]float64, len(d))
 	}
+	states := slices.Concat(a, c)
 	for i, inputs := range slices.Concat(b, d) {
-		l.rows = append(l.rows, slices.Concat(slices.Concat(a, c)[i], inputs))
+		l.rows = append(l.rows, slices.Concat(states[i], inputs))
 	}
 	return nil
 }

@@ -46,14 +46,15 @@ func Shape(ctx context.Context, system model.System, missions []model.Mission, o
 		defer release()
 		references = append(references, reference)
 	}
-	d, err := newData(ctx, system, references[:len(missions)], references[len(missions):], options.withDefaults())
+	options = options.withDefaults()
+	d, err := newData(ctx, system, references[:len(missions)], references[len(missions):], options)
 	if err != nil {
 		return nil, err
 	}
 	if options.Structure == All {
-		return d.rank(ctx, options.withDefaults())
+		return d.rank(ctx, options)
 	}
-	return d.design(ctx, options.withDefaults())
+	return d.design(ctx, options)
 }
 
 // design returns the result for one structure.

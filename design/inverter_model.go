@@ -209,13 +209,14 @@ func networkOf(set *missionSet, index int) (network device.Foster, err error) {
 		return network, err
 	}
 	devices := set.beforeRuns.results[set.beforeRuns.worstMission()].Devices
-	for k, tau := range modes.Tau {
-		drive := modes.In[index][k]
-		if other := 1 - index; other < len(devices) && devices[index].MeanLoss > 0 {
-			drive += modes.In[other][k] * devices[other].MeanLoss / devices[index].MeanLoss
-		}
-		if r := modes.Out[index][k] * drive; r > 0 {
-			network.R, network.Tau = append(network.R, r), append(network.Tau, tau)
+	var ratio float64
+	if other := 1 - index; other < len(devices) && devices[index].MeanLoss > 0 {
+		ratio = devices[other].MeanLoss / devices[index].MeanLoss
+	}
+	all := modes.Coupled(index, ratio)
+	for k, r := range all.R {
+		if r > 0 {
+			network.R, network.Tau = append(network.R, r), append(network.Tau, all.Tau[k])
 		}
 	}
 	return network, nil

@@ -26,7 +26,7 @@ func (set *missionSet) measure(ctx context.Context, t trial, structure Structure
 	if err != nil {
 		return point, err
 	}
-	if point.Closed, err = system.Loop.ClosedLoop(); err != nil {
+	if point.Closed, err = ClosedLoop(system); err != nil {
 		return point, err
 	}
 	if system.Outer != nil {
@@ -75,13 +75,11 @@ func (set *missionSet) addMission(ctx context.Context, point *Point, runs simula
 	return nil
 }
 
-// addOuter adds the figures of the outer loop to a point, and closes that loop around Closed.
+// addOuter adds the figures of the outer loop to a point.
 func (set *missionSet) addOuter(ctx context.Context, point *Point, runs simulations) (err error) {
 	f, step := &OuterFigures{}, set.all[0].Step
 	for i, run := range runs.results {
-		own := set.givenRuns.results[i].OuterError
-		f.Error = model.OuterError{RMS: max(f.Error.RMS, run.OuterError.RMS), Peak: max(f.Error.Peak, run.OuterError.Peak), LongestAtLimit: max(f.Error.LongestAtLimit, run.OuterError.LongestAtLimit)}
-		f.OwnError = model.OuterError{RMS: max(f.OwnError.RMS, own.RMS), Peak: max(f.OwnError.Peak, own.Peak), LongestAtLimit: max(f.OwnError.LongestAtLimit, own.LongestAtLimit)}
+		f.Error, f.OwnError = largerError(f.Error, *run.OuterError), largerError(f.OwnError, *set.givenRuns.results[i].OuterError)
 	}
 	var errOwn error
 	f.Dynamics, err = control.AnalyseOuter(point.System, step)
@@ -91,8 +89,12 @@ func (set *missionSet) addOuter(ctx context.Context, point *Point, runs simulati
 	}
 	f.HeavierRMS, f.HeavierPeak = set.underHeavierLoad(ctx, point.System)
 	point.Outer = f
-	point.Closed, err = ClosedLoop(point.System)
-	return err
+	return nil
+}
+
+// largerError returns the larger of each figure.
+func largerError(a, b model.OuterError) model.OuterError {
+	return model.OuterError{RMS: max(a.RMS, b.RMS), Peak: max(a.Peak, b.Peak), LongestAtLimit: max(a.LongestAtLimit, b.LongestAtLimit)}
 }
 
 // outerRatios returns the largest ratios of an outer loop's RMS error and peak error to those of the given system.

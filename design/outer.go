@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/control"
-	"example.org/wearbode/internal/output"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
 	"example.org/wearbode/option"
 	"example.org/wearbode/transfer"
@@ -268,5 +268,5 @@ func (d *outerDesigner) boundsError(r boundRatios) error {
 	if len(remedies) > 0 {
 		remedy += ", or " + strings.Join(remedies, " or ") + ", at which it is held"
 	}
-	return option.Errorf("no controller was found that keeps all bounds at a sample time of %g s: the closest has %s; %s", d.SampleTime, output.List(exceeded), remedy)
+	return option.Errorf("no controller was found that keeps all bounds at a sample time of %g s: the closest has %s; %s", d.SampleTime, warning.List(exceeded), remedy)
 }

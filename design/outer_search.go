@@ -110,15 +110,6 @@ func (d *outerDesigner) run(ctx context.Context, system model.System) (currents 
 	return currents, errs, nil
 }
 
-// setErrors sets the ratios of the bounds on the error, from the errors with a design and in the given system.
-func (d *outerDesigner) setErrors(r *boundRatios, errs, own []model.OuterError, margin float64) {
-	r[rmsBound], r[peakBound] = 0, 0
-	for i, e := range errs {
-		r[rmsBound] = max(r[rmsBound], e.RMS/own[i].RMS/d.MaxErrorRatio/(1-margin))
-		r[peakBound] = max(r[peakBound], e.Peak/own[i].Peak/d.MaxPeakErrorRatio/(1-margin))
-	}
-}
-
 // linearRatios returns those of the bounds that need no mission. An unstable loop is an error.
 func (d *outerDesigner) linearRatios(system model.System, controller transfer.ZPK) (r boundRatios, err error) {
 	dynamics, err := control.AnalyseOuter(system, d.missions.all[0].Step)
@@ -132,6 +123,15 @@ func (d *outerDesigner) gainRatio(controller transfer.ZPK) (worst float64) {
 		worst = max(worst, cmplx.Abs(controller.At(f))/d.ownGains[i]/d.MaxGainRatio)
 	}
 	return worst
+}
+
+// setErrors sets the ratios of the bounds on the error, from the errors with a design on each record.
+func (s outerSearch) setErrors(r *boundRatios, errs []model.OuterError) {
+	r[rmsBound], r[peakBound] = 0, 0
+	for i, e := range errs {
+		r[rmsBound] = max(r[rmsBound], e.RMS/s.ownErrors[i].RMS/s.MaxErrorRatio/(1-s.margin))
+		r[peakBound] = max(r[peakBound], e.Peak/s.ownErrors[i].Peak/s.MaxPeakErrorRatio/(1-s.margin))
+	}
 }
 
 // evaluate lowers a controller's gain to its bound, tunes its limit if the search has one, and returns it with its cost.
@@ -153,7 +153,7 @@ func (s outerSearch) evaluate(ctx context.Context, controller outerController) o
 	errorRatio := func(limit float64) (float64, error) {
 		var errs []model.OuterError
 		currents, errs, err = s.run(ctx, withOuterLimit(system, limit))
-		s.setErrors(&c.ratios, errs, s.ownErrors, s.margin)
+		s.setErrors(&c.ratios, errs)
 		c.limit = limit
 		return max(c.ratios[rmsBound], c.ratios[peakBound]), err
 	}

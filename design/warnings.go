@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/wearbode/internal/output"
+	"example.org/wearbode/internal/warning"
 )
 
 // warningList collects warnings. The thresholds in this file only decide when a difference is large enough to report: no result depends on them.
@@ -71,7 +72,7 @@ func (p *problem) warnOfHeldOut(w *warningList, r *Result, err error) {
 		return
 	}
 	if exceeded := r.ExceededBounds(); len(exceeded) > 0 {
-		w.add("on the data that it has not seen, the design exceeds its bounds: %s; its gain there is bought at that cost, so design on more profiles", output.List(exceeded))
+		w.add("on the data that it has not seen, the design exceeds its bounds: %s; its gain there is bought at that cost, so design on more profiles", warning.List(exceeded))
 	}
 	if r.HeldOut.LifeGain < 0.995 {
 		w.add("on the data that it has not seen, the design shortens life, to %.3g of what it was", r.HeldOut.LifeGain)

@@ -35,6 +35,21 @@ func (m Modes) Self(j int) Foster {
 	return f.Merged()
 }
 
+// Coupled returns the impedance from junction j's loss to its temperature, while the other junction has
+// ratio times that loss. It has a term for each mode that takes part, and some of them can be negative.
+func (m Modes) Coupled(j int, ratio float64) (f Foster) {
+	for k, tau := range m.Tau {
+		drive := m.In[j][k]
+		if len(m.In) > 1 {
+			drive += m.In[1-j][k] * ratio
+		}
+		if r := m.Out[j][k] * drive; r != 0 {
+			f.R, f.Tau = append(f.R, r), append(f.Tau, tau)
+		}
+	}
+	return f
+}
+
 // ErrRunaway means that the loss rises with Tj until Tj has no bound.
 var ErrRunaway = errors.New("thermal runaway")
 

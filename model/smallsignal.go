@@ -103,16 +103,10 @@ func (s *System) LineariseLoss(mean float64) (SmallSignal, error) {
 
 // lossToTj returns G_TP of a device, while the losses of both devices move in the proportion of change.
 func lossToTj(modes device.Modes, index int, change device.Pair) transfer.System {
-	var r, tau []float64
-	for k := range modes.Tau {
-		drive := modes.In[index][k]
-		if len(modes.In) > 1 && change[index] != 0 {
-			other := 1 - index
-			drive += modes.In[other][k] * max(change[other]/change[index], 0)
-		}
-		if gain := modes.Out[index][k] * drive; gain != 0 {
-			r, tau = append(r, gain), append(tau, modes.Tau[k])
-		}
+	var ratio float64
+	if change[index] != 0 {
+		ratio = max(change[1-index]/change[index], 0)
 	}
-	return transfer.Foster(r, tau)
+	f := modes.Coupled(index, ratio)
+	return transfer.Foster(f.R, f.Tau)
 }

@@ -11,6 +11,7 @@ import (
 	"example.org/wearbode/design"
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/designtext"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain"
@@ -181,12 +182,8 @@ func (f *designFigures) bode(p design.Point) (page.Figure, error) {
 	}
 	return page.Figure{
 		Chart:   chart.Figure{X: chart.Axis{Label: "Frequency (Hz)", Log: true}, Panels: panels},
-		Caption: "Bode plot of the closed loop T, from the reference to the loop's output, and of the relative tracking error |1 − T|." + when(hasLimit(p), " The limit is not included."),
+		Caption: "Bode plot of the closed loop T, from the reference to the loop's output, and of the relative tracking error |1 − T|." + when(designtext.HasLimit(p), " The limit is not included."),
 	}, nil
-}
-
-func hasLimit(p design.Point) bool {
-	return p.System.Limit > 0 || p.System.Outer != nil && p.System.Outer.Limit > 0
 }
 
 func (f *designFigures) step(p design.Point) (page.Figure, error) {
@@ -202,6 +199,6 @@ func (f *designFigures) step(p design.Point) (page.Figure, error) {
 	return page.Figure{
 		Chart: chart.New(chart.Axis{Label: "Time (s)", Log: true}, chart.Axis{Label: "Output over reference", Zero: true},
 			curve("the study's loop", own, colorBefore), curve("design", p.Step, colorDesign)),
-		Caption: "The response to a step of the reference" + when(hasLimit(p), " that stays within the limit") + ". Time is logarithmic, to show both the rise and the slow settling.",
+		Caption: "The response to a step of the reference" + when(designtext.HasLimit(p), " that stays within the limit") + ". Time is logarithmic, to show both the rise and the slow settling.",
 	}, err
 }

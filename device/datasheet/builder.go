@@ -151,8 +151,5 @@ func formatList(values []float64) string {
 	for k, x := range values {
 		words[k] = fmt.Sprintf("%g", x)
 	}
-	if last := len(words) - 1; last > 0 {
-		return strings.Join(words[:last], ", ") + " and " + words[last]
-	}
-	return strings.Join(words, "")
+	return warning.List(words)
 }

@@ -18,6 +18,8 @@ import (
 	"example.org/wearbode/model"
 	"example.org/wearbode/profile"
 	"example.org/wearbode/report"
+	"example.org/wearbode/study"
+	"example.org/wearbode/validate"
 )
 
 // DesignRequest asks for one design for all its profiles.
@@ -49,12 +51,12 @@ func (r *DesignRequest) Run(j *Job) (*DesignResult, error) {
 	defer set.release()
 	defer unseen.release()
 	options := r.Options
-	studyName, err := read(j, &set, &options)
+	s, err := read(j, &set, &options)
 	if err != nil {
 		return nil, err
 	}
 	options.Structure = options.Structure.For(set.system)
-	if err := cmp.Or(usage.Wrap(options.Check()), r.checkExports(set.system, &options), r.readChecks(j, &unseen)); err != nil {
+	if err := cmp.Or(usage.Wrap(options.Check()), r.checkExports(set.system, &options), r.readChecks(j, s, &unseen)); err != nil {
 		return nil, err
 	}
 	set.add(unseen.Notes, slices.Concat(r.checkWarnings(&set, &unseen), unseen.Warnings))
@@ -84,6 +86,10 @@ func (r *DesignRequest) Run(j *Job) (*DesignResult, error) {
 		return nil, err
 	}
 	page := report.Design{Result: found, Given: set.system, Missions: set.missions, Names: set.names, HeldOutNames: unseen.names}
+	studyName := s.Name()
+	if len(r.Profiles) == 0 {
+		studyName = r.Study.Path
+	}
 	about := j.messages(set.Notes, set.Warnings).about(strings.Join(set.names, ", "), set.column, studyName)
 	if err := j.write(r.Report, func(w io.Writer) error { return page.Write(j.Context, w, about) }); err != nil {
 		return nil, err
@@ -91,40 +97,38 @@ func (r *DesignRequest) Run(j *Job) (*DesignResult, error) {
 	return newDesignResult(found, set.names, unseen.names, j.messages(set.Notes, set.Warnings, found.Warnings)), nil
 }
 
-// readProfiles opens the profiles and any PSD, and returns the study's name.
-func (r *DesignRequest) readProfiles(j *Job, set *missionSet, options *design.Options) (string, error) {
+// readProfiles opens the profiles and any PSD, and returns the study.
+func (r *DesignRequest) readProfiles(j *Job, set *missionSet, options *design.Options) (*study.Study, error) {
 	s, err := r.load(j)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	for _, path := range r.Profiles {
 		if err := set.open(j, &r.Inputs, s, path); err != nil {
-			return "", err
+			return nil, err
 		}
 	}
 	if r.Spectrum.Path == "" {
-		return s.Name(), nil
+		return s, nil
 	}
 	psd, err := table.ReadPSD(j.Context, r.Spectrum.Path, profile.Options{})
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	if psd.Bands.Variance() == 0 {
-		return "", fmt.Errorf("%s: the PSD is zero throughout; give that of the current reference", r.Spectrum.Path)
+		return nil, fmt.Errorf("%s: the PSD is zero throughout; give that of the current reference", r.Spectrum.Path)
 	}
 	options.Spectrum = psd.Bands
 	set.add(psd.Notes, psd.Warnings)
-	return s.Name(), nil
+	return s, nil
 }
 
 // readChecks opens the profiles that the design does not see.
-func (r *DesignRequest) readChecks(j *Job, unseen *missionSet) error {
+func (r *DesignRequest) readChecks(j *Job, s *study.Study, unseen *missionSet) error {
 	if len(r.Check) == 0 {
 		return nil
 	}
-	notes := j.Messages.Notes
-	s, err := r.load(j)
-	j.Messages.Notes = notes // the study has been loaded once already
+	err := r.checkOptions() // a PSD alone has not needed these options
 	for _, path := range r.Check {
 		if path == "" {
 			return usage.Errorf("Options.Check is empty; name a profile")
@@ -182,23 +186,30 @@ func sameFile(a, b string) bool {
 	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
-// readSpectrum makes a mission of a PSD alone, and returns the study's name.
-func (r *DesignRequest) readSpectrum(j *Job, set *missionSet, options *design.Options) (string, error) {
+// readSpectrum makes a mission of a PSD alone, and returns the study.
+func (r *DesignRequest) readSpectrum(j *Job, set *missionSet, options *design.Options) (*study.Study, error) {
 	spectrum := r.Spectrum
-	spectrum.OfReference = true
-	c, err := spectrum.open(j, &r.Inputs)
+	spectrum.Of = validate.Current
+	s, err := spectrum.load(j, &r.Inputs)
 	if err != nil {
-		return "", err
+		return nil, err
+	}
+	if s.HasMotor() {
+		spectrum.Of = OfTorque
+	}
+	c, err := spectrum.read(j, &r.Inputs, s)
+	if err != nil {
+		return nil, err
 	}
 	mission, warnings, err := c.load.RandomMission(1)
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", spectrum.Path, err)
+		return nil, fmt.Errorf("%s: %w", spectrum.Path, err)
 	}
 	if c.system.Outer != nil {
-		return "", usage.Errorf("a design with an [outer] loop needs a profile, since its bounds are on peaks; give one beside Options.Psd")
+		return nil, usage.Errorf("a design with an [outer] loop needs a profile, since its bounds are on peaks; give one beside Options.Psd")
 	}
 	options.Spectrum = c.load.Bands
 	*set = missionSet{system: c.system, missions: []model.Mission{mission}, names: []string{spectrum.Path}, Messages: c.Messages}
 	set.add([]string{"the design is tuned and checked on one random Gaussian record with this PSD; a real profile has other peaks"}, warnings)
-	return r.Study.Path, nil
+	return s, nil
 }

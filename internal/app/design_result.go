@@ -206,10 +206,12 @@ func newDesignResult(found *design.Result, names, unseen []string, messages Mess
 		Profiles: profilesOf(&found.Point, names), Messages: messages, Found: found,
 	}
 	r.addDesign(found)
-	if h := found.HeldOut; h != nil && len(unseen) > 0 {
-		r.HeldOut = &DesignHeldOut{h.LifeGain, h.Error, costsOf(h), "check", found.ExceededBounds(), profilesOf(h, unseen)}
-	} else if h != nil {
-		r.HeldOut = &DesignHeldOut{h.LifeGain, h.Error, costsOf(h), "second half", found.ExceededBounds(), profilesOf(h, names)}
+	if h := found.HeldOut; h != nil {
+		data, files := "check", unseen
+		if len(unseen) == 0 {
+			data, files = "second half", names
+		}
+		r.HeldOut = &DesignHeldOut{h.LifeGain, h.Error, costsOf(h), data, found.ExceededBounds(), profilesOf(h, files)}
 	}
 	if s := found.Synthesis; s != nil {
 		r.Synthesis = &Synthesis{s.Norm, s.Tradeoff, s.LossGain}

@@ -57,16 +57,21 @@ func (in *Inputs) protect(j *Job) error {
 
 // load checks the inputs and reads the study.
 func (in *Inputs) load(j *Job) (*study.Study, error) {
-	switch {
-	case !(in.Peak >= 0) || math.IsInf(in.Peak, 0):
-		return nil, usage.Errorf("Options.Peak is %g; give the largest current in A, above zero", in.Peak)
-	case slices.Contains(in.Profiles, ""):
-		return nil, usage.Errorf("a profile's name is empty; name a file")
-	}
-	if err := in.Read.Check(); err != nil {
-		return nil, usage.Wrap(err)
+	if err := in.checkOptions(); err != nil {
+		return nil, err
 	}
 	return in.Study.load(j, in.Profiles...)
+}
+
+// checkOptions returns a usage error unless the options can read a profile.
+func (in *Inputs) checkOptions() error {
+	switch {
+	case !(in.Peak >= 0) || math.IsInf(in.Peak, 0):
+		return usage.Errorf("Options.Peak is %g; give the largest current in A, above zero", in.Peak)
+	case slices.Contains(in.Profiles, ""):
+		return usage.Errorf("a profile's name is empty; name a file")
+	}
+	return usage.Wrap(in.Read.Check())
 }
 
 // first returns the first profile, or the empty path of the built-in laps.

@@ -9,6 +9,7 @@ import (
 	"example.org/wearbode/model"
 	"example.org/wearbode/option"
 	"example.org/wearbode/profile"
+	"example.org/wearbode/study"
 	"example.org/wearbode/validate"
 )
 
@@ -19,9 +20,7 @@ const OfTorque validate.Quantity = "torque"
 type Spectrum struct {
 	Path string            // of a table in Hz and unit²/Hz
 	Of   validate.Quantity // also OfTorque
-	// OfReference takes the PSD as that of the study's reference, whether it is a current or a torque.
-	OfReference bool
-	Mean        *float64 // A, Nm, W or °C; nil if it is not given
+	Mean *float64          // A, Nm, W or °C; nil if it is not given
 }
 
 // SpectrumInfo says which PSD a result is of.
@@ -40,25 +39,36 @@ type spectrumCase struct {
 	Messages
 }
 
+// spectrumQuantities gives what the table of each kind of PSD holds.
+var spectrumQuantities = map[validate.Quantity]profile.Quantity{
+	validate.Current: profile.Current, OfTorque: profile.Torque, validate.Loss: profile.Power, validate.Temperature: profile.Temperature}
+
+// open reads the study and the PSD.
 func (r Spectrum) open(j *Job, in *Inputs) (*spectrumCase, error) {
-	s, errStudy := in.Study.load(j, r.Path)
-	if r.OfReference {
-		r.Of = validate.Current
-		if errStudy == nil && s.HasMotor() {
-			r.Of = OfTorque
-		}
+	s, err := r.load(j, in)
+	if err != nil {
+		return nil, err
 	}
-	options, known := in.Read, false
-	options.Want, known = map[validate.Quantity]profile.Quantity{
-		validate.Current: profile.Current, OfTorque: profile.Torque, validate.Loss: profile.Power, validate.Temperature: profile.Temperature}[r.Of]
-	c := &spectrumCase{load: validate.Spectrum{Of: r.Of, Mean: *cmp.Or(r.Mean, new(0.0))}}
-	switch {
+	return r.read(j, in, s)
+}
+
+// load checks the request and reads the study.
+func (r Spectrum) load(j *Job, in *Inputs) (*study.Study, error) {
+	switch _, known := spectrumQuantities[r.Of]; {
 	case !known:
 		return nil, usage.Errorf(`Options.PSD needs Options.Of = "current", Options.Of = "torque", Options.Of = "loss" or Options.Of = "temperature"`)
-	case !num.Finite(c.load.Mean):
-		return nil, usage.Errorf("Options.Mean is %g; give a number", c.load.Mean)
-	case errStudy != nil:
-		return nil, errStudy
+	case r.Mean != nil && !num.Finite(*r.Mean):
+		return nil, usage.Errorf("Options.Mean is %g; give a number", *r.Mean)
+	}
+	return in.Study.load(j, r.Path)
+}
+
+// read reads the PSD, for a study that has been loaded.
+func (r Spectrum) read(j *Job, in *Inputs, s *study.Study) (*spectrumCase, error) {
+	options := in.Read
+	options.Want = spectrumQuantities[r.Of]
+	c := &spectrumCase{load: validate.Spectrum{Of: r.Of, Mean: *cmp.Or(r.Mean, new(0.0))}}
+	switch {
 	case r.Of == validate.Current && s.HasMotor():
 		return nil, option.Errorf(`the reference of a study with a [motor] is its torque; give a PSD in Nm²/Hz, with Options.Of = "torque"`)
 	case r.Of == OfTorque && !s.HasMotor():

@@ -25,16 +25,14 @@ func Times(gain float64) string {
 }
 
 // Error formats a point's error: a share of the reference's deviation, or with an outer loop a factor on the study's.
-func Error(p design.Point) string { return errorValue(p, p.Error) }
-
-func errorValue(p design.Point, value float64) string {
+func Error(p design.Point) string {
 	switch {
 	case p.Outer != nil:
-		return Times(value)
-	case value < 1e-9:
+		return Times(p.Error)
+	case p.Error < 1e-9:
 		return "0 %"
 	}
-	return output.Percent(value)
+	return output.Percent(p.Error)
 }
 
 // AtError says at what error a point has its gain.
@@ -155,8 +153,13 @@ func gains(kp, ki float64) string {
 	return "kp = " + output.Number(kp) + " and ki = " + output.Number(ki)
 }
 
+// HasLimit reports whether a point has a limit, which its step response and its closed loop leave out.
+func HasLimit(p design.Point) bool {
+	return p.System.Limit > 0 || p.System.Outer != nil && p.System.Outer.Limit > 0
+}
+
 func stepResponse(p design.Point) string {
-	return when(p.Step.Settling > 0, "; a "+when(p.System.Limit > 0 || p.Outer != nil && p.System.Outer.Limit > 0, "small ")+"step settles within 1 % in "+output.Duration(p.Step.Settling)+when(p.Step.Overshoot >= 0.001, " and overshoots by "+output.Percent(p.Step.Overshoot)))
+	return when(p.Step.Settling > 0, "; a "+when(HasLimit(p), "small ")+"step settles within 1 % in "+output.Duration(p.Step.Settling)+when(p.Step.Overshoot >= 0.001, " and overshoots by "+output.Percent(p.Step.Overshoot)))
 }
 
 // Margins describes the robustness of a point's feedback design or outer loop. It is empty for any other.

@@ -183,11 +183,3 @@ func Warnings(w io.Writer, warnings []string) error {
 	}
 	return nil
 }
-
-// List joins phrases as "a, b and c".
-func List(phrases []string) string {
-	if len(phrases) < 2 {
-		return strings.Join(phrases, "")
-	}
-	return strings.Join(phrases[:len(phrases)-1], ", ") + " and " + phrases[len(phrases)-1]
-}

@@ -1,4 +1,4 @@
-// Package warning puts the warnings that matter most first.
+// Package warning words warnings, and puts those that matter most first.
 package warning
 
 import (
@@ -26,4 +26,12 @@ func Ordered(lists ...[]string) (all []string) {
 		}
 	}
 	return append(all, routine...)
+}
+
+// List joins phrases as "a, b and c".
+func List(phrases []string) string {
+	if len(phrases) < 2 {
+		return strings.Join(phrases, "")
+	}
+	return strings.Join(phrases[:len(phrases)-1], ", ") + " and " + phrases[len(phrases)-1]
 }
