@@ -9,6 +9,7 @@ import (
 	"io"
 	"strings"
 
+	"example.org/wearbode/internal/inmemory"
 	"example.org/wearbode/internal/textenc"
 	"example.org/wearbode/profile/internal/matfile"
 	"example.org/wearbode/profile/internal/npyfile"
@@ -30,8 +31,10 @@ func open(ctx context.Context, path string, opt Options) (*file, error) {
 		return nil, err
 	}
 	f := &file{}
-	err := f.open(ctx, path, opt)
-	if err == nil {
+	var err error
+	if input, found := inmemory.Find(ctx, path); found && input.Text == nil {
+		f.Source, err = source.InMemory(input)
+	} else if err = f.open(ctx, path, opt); err == nil {
 		f.Source, err = f.recognise(ctx, source.Config{
 			Run: opt.Run, Sheet: opt.Sheet, Decimal: opt.Decimal, DateOrder: opt.DateOrder, Truncated: opt.Truncated, HasStep: opt.Step > 0,
 		})

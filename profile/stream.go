@@ -8,11 +8,13 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/klauspost/compress/gzip"
 
+	"example.org/wearbode/internal/inmemory"
 	"example.org/wearbode/profile/internal/source"
 )
 
@@ -37,7 +39,9 @@ func (s *stream) onClose(c io.Closer) {
 
 func (s *stream) open(ctx context.Context, path string, opt Options) error {
 	r := opt.Stdin
-	if path != "-" {
+	if input, found := inmemory.Find(ctx, path); found {
+		r = strings.NewReader(*input.Text)
+	} else if path != "-" {
 		file, err := os.Open(path)
 		if err != nil {
 			return openError(err)

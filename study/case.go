@@ -25,6 +25,8 @@ type Options struct {
 	Profile profile.Options // what to read; the study adds the columns that it names
 	Peak    float64         // if above zero, the profile is scaled to this largest magnitude, in A; with a motor, in Nm
 	Once    bool            // see model.Mission
+	// Read, if set, takes the place of [profile.Read], so that several cases can share a profile. The caller then closes that, and not the case.
+	Read func(ctx context.Context, path string, options profile.Options) (*profile.Profile, error)
 }
 
 // Case is a study's system on one mission. Close it when done.
@@ -79,11 +81,17 @@ func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, 
 		for _, q := range s.columns() {
 			read.Extra = append(read.Extra, q.column)
 		}
-		p, err := profile.Read(ctx, path, read)
+		var p *profile.Profile
+		if options.Read != nil {
+			p, err = options.Read(ctx, path, read)
+		} else {
+			p, err = profile.Read(ctx, path, read)
+			c.source = p
+		}
 		if err != nil {
 			return values, nil, err
 		}
-		c.source, c.Column, c.Mission.Step, c.Notes, c.Warnings = p, p.Values.Name, p.Step, p.Notes, p.Warnings
+		c.Column, c.Mission.Step, c.Notes, c.Warnings = p.Values.Name, p.Step, slices.Clone(p.Notes), slices.Clone(p.Warnings)
 		for _, one := range p.Extra {
 			extra = append(extra, columnOf(one))
 		}

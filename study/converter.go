@@ -3,6 +3,7 @@ package study
 import (
 	"cmp"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -32,10 +33,10 @@ type parallel struct {
 }
 
 func (p *parallel) decode(s *Study, key string, value any) error {
-	count, ok := value.(int64)
+	err := s.decode(key, value, reflect.ValueOf(&p.count).Elem())
 	word, _ := value.(string)
-	p.count, p.auto = int(count), strings.EqualFold(word, "auto")
-	if !p.auto && (!ok || count < 1 || count > 1e6) {
+	p.auto = strings.EqualFold(word, "auto")
+	if !p.auto && (err != nil || p.count < 1 || p.count > 1e6) {
 		return s.wrongType(key, value, `the number of devices in each position, from 1, or "auto"`)
 	}
 	return nil

@@ -76,6 +76,9 @@ func (s *Study) loop() (loop transfer.Loop, err error) {
 		return loop, err
 	}
 	loop = transfer.Loop{R: l.R, L: l.L, Delay: l.Delay, Kp: l.Kp, Ki: l.Ki, Bandwidth: l.Bandwidth}
+	if s.replaces("loop", "controller", "kp", "ki", "bandwidth") || s.replaces("loop", "closed_loop", "kp", "ki", "bandwidth") {
+		loop.Kp, loop.Ki, loop.Bandwidth = 0, 0, 0
+	}
 	if loop.Controller, err = s.linearSystem("loop.controller", l.Controller, export.Controller); err != nil {
 		return loop, err
 	}

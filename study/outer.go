@@ -43,8 +43,8 @@ func (s *Study) addOuter(system *model.System) error {
 		return s.missing("outer.plant", "give the system from the current to the controlled quantity, such as { num = [1.0], den = [0.05, 0.0] }")
 	}
 	o := &model.OuterLoop{Plant: *plant, Kp: keys.Kp, Ki: keys.Ki, Controller: controller, SampleTime: keys.SampleTime, Reference: s.profileIsOuterReference()}
-	if s.lines["outer.controller"] == overridden && s.lines["outer.kp"] != overridden && s.lines["outer.ki"] != overridden {
-		o.Kp, o.Ki = 0, 0 // an override cannot remove keys
+	if s.replaces("outer", "controller", "kp", "ki") {
+		o.Kp, o.Ki = 0, 0
 	}
 	limit, err := s.limitIn(keys.Controller.path, "outer", system)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,7 +47,7 @@ const overridden, added = math.MaxInt, math.MaxInt - 1
 
 // With returns a copy of the study with the overrides, which apply in order. It checks the keys as [Load] does.
 func (s *Study) With(overrides ...Override) (*Study, error) {
-	changed := &Study{name: s.name, path: s.path, folder: s.folder, earlier: s.Files(), tree: maps.Clone(s.tree), lines: maps.Clone(s.lines)}
+	changed := &Study{name: s.name, path: s.path, folder: s.folder, earlier: s.Files(), tree: maps.Clone(s.tree), lines: maps.Clone(s.lines), unseen: s.unseen}
 	for _, o := range overrides {
 		if err := changed.override(o); err != nil {
 			return nil, err
@@ -56,6 +57,19 @@ func (s *Study) With(overrides ...Override) (*Study, error) {
 		return nil, err
 	}
 	return changed, nil
+}
+
+// Value returns what the study gives for a dotted key, or nil if it leaves the key out. That is an int64 or a float64 in the
+// key's unit, a string, a bool, a []any or a map[string]any, which must not be changed. The empty key gives all sections.
+func (s *Study) Value(key string) any {
+	var value any = s.tree
+	path := ""
+	for name := range strings.FieldsFuncSeq(key, func(r rune) bool { return r == '.' }) {
+		table, _ := value.(map[string]any)
+		name = keyName(path, name)
+		path, value = join(path, name), table[name]
+	}
+	return value
 }
 
 // override changes the tree. It copies the tables on its way, which the first study still uses.
@@ -96,6 +110,13 @@ func (s *Study) override(o Override) error {
 	}
 	table[names[len(names)-1]] = value
 	return nil
+}
+
+// replaces reports whether an override gives a key of a section, and none gives one of the others that it takes the place of.
+// The study's own values of those are then left out, since an override cannot remove keys.
+func (s *Study) replaces(section, key string, others ...string) bool {
+	isOverridden := func(name string) bool { return s.lines[join(section, name)] == overridden }
+	return isOverridden(key) && !slices.ContainsFunc(others, isOverridden)
 }
 
 func (l keyLines) markOverridden(key string, value any) {

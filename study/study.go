@@ -34,6 +34,7 @@ type Study struct {
 	tree    map[string]any // as the TOML parser gives it
 	doc     document
 	lines   keyLines
+	unseen  bool // the user has not seen the text, so errors give no line
 }
 
 // Error is a fault in a study.
@@ -88,7 +89,7 @@ func LoadWith(path string, overrides ...Override) (s *Study, err error) {
 			return nil, &Error{Study: path, Err: err}
 		}
 	}
-	if s, err = Parse(string(text), ParseOptions{Name: cmp.Or(path, exampleName), Folder: filepath.Dir(path), Overrides: overrides}); err == nil {
+	if s, err = Parse(string(text), ParseOptions{Name: cmp.Or(path, exampleName), Folder: filepath.Dir(path), Overrides: overrides, Generated: path == ""}); err == nil {
 		s.path = path
 	}
 	return s, err
@@ -99,11 +100,12 @@ type ParseOptions struct {
 	Name      string     // for messages and reports; may be empty
 	Folder    string     // to which the paths in the study are relative; by default the current folder
 	Overrides []Override // apply before the keys are checked
+	Generated bool       // a program wrote the text, so errors name the key and no line
 }
 
 // Parse reads a study from its text.
 func Parse(text string, options ParseOptions) (s *Study, err error) {
-	s = &Study{name: cmp.Or(options.Name, "the study"), folder: options.Folder}
+	s = &Study{name: cmp.Or(options.Name, "the study"), folder: options.Folder, unseen: options.Generated}
 	source := []byte(strings.TrimPrefix(text, "\ufeff"))
 	if s.tree, err = parseTOML(source); err != nil {
 		return nil, s.syntaxError(source, err)
@@ -205,7 +207,7 @@ func (s *Study) errorf(key, format string, args ...any) error {
 	e := &Error{Study: s.name, Key: key, Err: fmt.Errorf(format, args...)}
 	if line := s.lines.find(key); line == overridden {
 		e.Overridden = true
-	} else if line != added && s.name != exampleName {
+	} else if line != added && !s.unseen {
 		e.Line = line
 	}
 	return e

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"strings"
@@ -19,6 +20,27 @@ type call struct {
 	operands       []string
 	stdout, stderr io.Writer
 	json           bool
+	fleet          bool // a client has given its profiles as a list, so that even one gives a fleet's result
+	act            action
+}
+
+// newCall returns a call whose flags are declared, and not yet set.
+func newCall(ctx context.Context, command command, stdout, stderr io.Writer) *call {
+	flags := pflag.NewFlagSet(command.name, pflag.ContinueOnError)
+	flags.SortFlags = false
+	flags.SetOutput(io.Discard)
+	c := &call{job: app.Job{Context: ctx, Terminal: stderr, OptionName: flagName}, flags: flags, stdout: stdout, stderr: stderr, act: command.define(flags)}
+	flags.BoolVar(&c.job.Files.Force, "force", false, "replace an output file that exists, whatever it holds")
+	flags.BoolVar(&c.json, "json", false, "print one JSON object, and nothing else")
+	return c
+}
+
+// run runs the command, once its flags and operands are set.
+func (c *call) run() error {
+	if err := c.checkSharedFlags(); err != nil {
+		return err
+	}
+	return await(&c.job, func() error { return c.act(c) })
 }
 
 // finish runs a request, unless its command line had the error given. It then gives the output files their names, and prints the result.

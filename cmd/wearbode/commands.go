@@ -39,6 +39,7 @@ func commands() []command {
 		designCommand(),
 		inspectCommand(),
 		initCommand(),
+		serveCommand(),
 	}
 }
 

@@ -68,9 +68,13 @@ func profileFlags(flags *pflag.FlagSet, o *profile.Options) {
 }
 
 // profileFlagNames lists the flags that profileFlags declares.
-func profileFlagNames() (names []string) {
+func profileFlagNames() []string {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	profileFlags(flags, new(profile.Options))
+	return flagNames(flags)
+}
+
+func flagNames(flags *pflag.FlagSet) (names []string) {
 	flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
 	return names
 }

@@ -26,7 +26,9 @@ func fleetFlags(flags *pflag.FlagSet) *fleetChoice {
 }
 
 // wanted reports whether the profiles are to be run as a fleet.
-func (f *fleetChoice) wanted(c *call) bool { return len(c.operands) > 1 || f.jsonl || f.csv != "" }
+func (f *fleetChoice) wanted(c *call) bool {
+	return len(c.operands) > 1 || c.fleet && len(c.operands) > 0 || f.jsonl || f.csv != ""
+}
 
 // runFleet prints each profile's result as it comes, in the forms that the flags ask for. The terminal's table
 // has the heading and the rows given. It goes on past a profile that fails, and returns an error at the end.

@@ -45,8 +45,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if failed, ok := errors.AsType[*fs.PathError](err); ok && errors.Is(failed, syscall.EPIPE) {
 		return exitClosedPipe
 	}
-	status, message := exitFailed, output.Clean(option.Rename(err.Error(), flagName))
-	if fault, ok := errors.AsType[*study.Error](err); ok && fault.Overridden {
+	status, message := failure(ctx, err)
+	_, _ = fmt.Fprintln(stderr, "wearbode:", message)
+	return status
+}
+
+// failure returns the exit status and the message for an error.
+func failure(ctx context.Context, err error) (status int, message string) {
+	status, message = exitFailed, output.Clean(option.Rename(err.Error(), flagName))
+	if fault, ok := errors.AsType[*study.Error](err); ok && fault.Overridden && !errors.As(err, new(*usage.Error)) {
 		status, message = exitUsage, message+" (see --set)"
 	}
 	if ctx.Err() != nil {
@@ -54,8 +61,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	} else if errors.As(err, new(*usage.Error)) {
 		status = exitUsage
 	}
-	_, _ = fmt.Fprintln(stderr, "wearbode:", message)
-	return status
+	return status, message
 }
 
 func dispatch(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -73,26 +79,17 @@ func dispatch(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	if err != nil {
 		return err
 	}
-	flags := pflag.NewFlagSet(command.name, pflag.ContinueOnError)
-	flags.SortFlags = false
-	flags.SetOutput(io.Discard)
-	c := &call{job: app.Job{Context: ctx, Terminal: stderr, OptionName: flagName}, flags: flags, stdout: stdout, stderr: stderr}
-	act := command.define(flags)
-	flags.BoolVar(&c.job.Files.Force, "force", false, "replace an output file that exists, whatever it holds")
-	flags.BoolVar(&c.json, "json", false, "print one JSON object, and nothing else")
-	help := flags.BoolP("help", "h", false, "show this help")
-	if err := flags.Parse(args[1:]); err != nil {
-		return flagError(command, flags, err)
+	c := newCall(ctx, command, stdout, stderr)
+	help := c.flags.BoolP("help", "h", false, "show this help")
+	if err := c.flags.Parse(args[1:]); err != nil {
+		return flagError(command, c.flags, err)
 	}
 	if *help {
-		_, err := io.WriteString(stdout, command.help(flags))
+		_, err := io.WriteString(stdout, command.help(c.flags))
 		return err
 	}
-	if err := c.checkSharedFlags(); err != nil {
-		return err
-	}
-	c.operands = flags.Args()
-	return await(&c.job, func() error { return act(c) })
+	c.operands = c.flags.Args()
+	return c.run()
 }
 
 var wordStart = regexp.MustCompile(`([a-z])([A-Z])`)
@@ -123,13 +120,11 @@ func findCommand(name string) (command, error) {
 func flagError(c command, flags *pflag.FlagSet, err error) error {
 	var unknown *pflag.NotExistError
 	if errors.As(err, &unknown) {
-		var names []string
-		flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
 		typed := unknown.GetSpecifiedShortnames()
 		if typed == "" {
 			typed = unknown.GetSpecifiedName()
 		}
-		if near := suggest.Closest(typed, names); near != "" {
+		if near := suggest.Closest(typed, flagNames(flags)); near != "" {
 			return usage.Errorf("%w; did you mean --%s?", err, near)
 		}
 	}

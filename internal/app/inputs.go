@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/wearbode/internal/inmemory"
 	"example.org/wearbode/internal/progress"
 	"example.org/wearbode/internal/usage"
 	"example.org/wearbode/model"
@@ -31,7 +32,7 @@ func (r Study) load(j *Job, others ...string) (*study.Study, error) {
 			return nil, usage.Errorf("Options.Set: %w", err)
 		}
 	}
-	s, err := study.LoadWith(r.Path, overrides...)
+	s, err := r.read(j, overrides)
 	if err != nil {
 		return nil, err
 	}
@@ -39,6 +40,14 @@ func (r Study) load(j *Job, others ...string) (*study.Study, error) {
 		j.Messages.Notes = append(j.Messages.Notes, "the study is changed by "+strings.Join(r.Set, ", "))
 	}
 	return s, j.Files.Protect(append(s.Files(), others...)...)
+}
+
+// read reads the study from its file, unless a client has sent its text.
+func (r Study) read(j *Job, overrides []study.Override) (*study.Study, error) {
+	if input, _ := inmemory.Find(j.Context, r.Path); input.Text != nil {
+		return study.Parse(*input.Text, study.ParseOptions{Name: r.Path, Overrides: overrides, Generated: true})
+	}
+	return study.LoadWith(r.Path, overrides...)
 }
 
 // Inputs is the part of a request that runs a study on profiles.

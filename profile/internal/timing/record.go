@@ -72,7 +72,7 @@ type row struct {
 
 // markLines notes that the next n rows stand on consecutive lines.
 func (r *Record) markLines(line, n int) {
-	if line != r.nextLine {
+	if line != r.nextLine || r.Len() == 0 {
 		r.lines.add(float64(r.Len()))
 		r.lines.add(float64(line))
 	}
