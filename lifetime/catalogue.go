@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"example.org/wearbode/internal/suggest"
 )
@@ -32,7 +33,7 @@ type entry struct {
 // Names lists the laws that [New] knows.
 func Names() []string { return slices.Sorted(maps.Keys(catalogue())) }
 
-func catalogue() map[string]entry {
+var catalogue = sync.OnceValue(func() map[string]entry {
 	return map[string]entry{
 		"semikron-baseplate":    semikron(2.9e9, 40, 4.5e-20, 1, -0.75),
 		"semikron-no-baseplate": semikron(2.9e9, 40, 4.5e-20, 0.38, -0.7),
@@ -87,7 +88,7 @@ func catalogue() map[string]entry {
 			form:     func(c constants) form { return form{logScale: math.Log(c["a"]), alpha: c["alpha"]} },
 		},
 	}
-}
+})
 
 // semikron is a row of Semikron's application note AN 21-001, rev. 02. Its section 2.2 says that
 // a cycle shorter than 40 ms lasts no longer than one of 40 ms, which its formula leaves out.

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"example.org/wearbode/internal/suggest"
 )
@@ -117,10 +118,16 @@ func (s *Study) decodeTable(key string, value any, table reflect.Value) error {
 	return nil
 }
 
+// sectionKeys holds the results of [keysOf], which would take most of the time that a study needs to load.
+var sectionKeys sync.Map
+
 // keysOf returns the index of each field of a section by its key. Other types have none.
 func keysOf(section reflect.Type) map[string][]int {
 	for section.Kind() == reflect.Pointer {
 		section = section.Elem()
+	}
+	if keys, ok := sectionKeys.Load(section); ok {
+		return keys.(map[string][]int)
 	}
 	keys := map[string][]int{}
 	if section.Kind() == reflect.Struct {
@@ -130,6 +137,7 @@ func keysOf(section reflect.Type) map[string][]int {
 			}
 		}
 	}
+	sectionKeys.Store(section, keys)
 	return keys
 }
 

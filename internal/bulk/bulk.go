@@ -29,3 +29,10 @@ func PrepareHeap() {
 		runtime.GC()
 	}
 }
+
+// CollectLessOften lets some more garbage gather between collections, until the function that it returns is called. Many short
+// runs in a row keep only a few MB alive, and would spend a third of their time on collecting. The block that it holds is never touched.
+func CollectLessOften() (done func()) {
+	block := make([]byte, 8*hugePage)
+	return func() { runtime.KeepAlive(block) }
+}
