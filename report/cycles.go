@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/lifetime"
@@ -96,7 +97,7 @@ func (r *cycleRecord) section(title string, duration float64) page.Section {
 	unit, seconds := timeUnit(duration)
 	for _, c := range r.worst {
 		worst.Rows = append(worst.Rows, []string{
-			output.Number(c.Time/seconds) + " " + unit + when(c.Count != 1, " (×"+output.Number(c.Count)+")"),
+			output.Number(c.Time/seconds) + " " + unit + describe.When(c.Count != 1, " (×"+output.Number(c.Count)+")"),
 			output.Number(c.Range) + " K", output.Number(c.Mean) + " °C", output.Duration(c.OnTime), output.Percent(c.damage / r.damage)})
 	}
 	return page.Section{Title: title, Blocks: []page.Block{r.matrixFigure(), page.Text("The cycles that do the most damage:"), worst}}

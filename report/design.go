@@ -9,6 +9,7 @@ import (
 
 	"example.org/wearbode/design"
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/designtext"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
@@ -32,7 +33,7 @@ func (d Design) Write(ctx context.Context, w io.Writer, about About) error {
 	if err != nil {
 		return err
 	}
-	p := about.newPage("Control designed for life", r.Warnings)
+	p := describe.About(about).NewPage("Control designed for life", r.Warnings)
 	p.Headlines, p.Summary = d.headlines(), []string{designtext.Verdict(r.Point, r.Options), d.definitions()}
 	if len(r.Ranking) > 0 {
 		p.Summary[0] = designtext.BestByCost(r.Ranking)
@@ -43,7 +44,7 @@ func (d Design) Write(ctx context.Context, w io.Writer, about About) error {
 	if err != nil {
 		return err
 	}
-	p.Sections = append(p.Sections, about.assumptions(assumptions(d.Given)))
+	p.Sections = append(p.Sections, describe.About(about).Assumptions(describe.System(d.Given)))
 	return p.Write(w)
 }
 
@@ -65,7 +66,7 @@ func (d Design) headlines() page.Headlines {
 	unseen := page.Headline{Label: "Life gain on unseen data", Value: "–", Note: "not confirmed", Tone: page.Caution}
 	if h := r.HeldOut; h != nil {
 		exceeds := len(r.ExceededBounds()) > 0
-		unseen.Value, unseen.Note = designtext.Times(h.LifeGain), designtext.AtError(*h)+when(exceeds, "; out of bounds")
+		unseen.Value, unseen.Note = designtext.Times(h.LifeGain), designtext.AtError(*h)+describe.When(exceeds, "; out of bounds")
 		switch {
 		case h.LifeGain < 1 || r.Robustness.RejectsMuchWorse():
 			unseen.Tone = page.Bad
@@ -73,7 +74,7 @@ func (d Design) headlines() page.Headlines {
 			unseen.Tone = page.Good
 		}
 	}
-	last := page.Headline{Label: "Best simple alternative", Value: designtext.Times(best.LifeGain), Note: best.Name + when(best.OutOfBounds, "; out of bounds")}
+	last := page.Headline{Label: "Best simple alternative", Value: designtext.Times(best.LifeGain), Note: best.Name + describe.When(best.OutOfBounds, "; out of bounds")}
 	if len(r.Ranking) > 0 {
 		last = page.Headline{Label: "Best structure", Value: strings.ReplaceAll(string(r.Options.Structure), ",", ", ")}
 	}
@@ -135,10 +136,10 @@ func (d Design) heldOut(r *design.Result) []page.Block {
 	if r.HeldOut == nil {
 		return nil
 	}
-	var f facts
-	f.add("Unseen data", designtext.Unseen(r))
-	f.add("Costs there", designtext.Costs(*r.HeldOut))
-	f.add("Out of bounds there", r.ExceededBounds()...)
+	var f describe.Facts
+	f.Add("Unseen data", designtext.Unseen(r))
+	f.Add("Costs there", designtext.Costs(*r.HeldOut))
+	f.Add("Out of bounds there", r.ExceededBounds()...)
 	names := d.HeldOutNames
 	if len(r.Options.HeldOut) == 0 {
 		for _, name := range d.Names {
@@ -150,17 +151,17 @@ func (d Design) heldOut(r *design.Result) []page.Block {
 
 // details returns the figures of one of a result's points as tables.
 func (d Design) details(r *design.Result, p design.Point) []page.Block {
-	var f facts
-	f.add("Design", designtext.Description(p, r.Options.Structure))
-	f.add("Costs", designtext.Costs(p))
-	f.add("Headroom", designtext.Headroom(p))
-	f.add("Margins", designtext.Margins(p))
-	f.add("Disturbance", designtext.Disturbance(p))
-	f.add("Tested range", designtext.Untested(p))
-	f.add("Predicted gain", designtext.Times(p.PredictedLifeGain)+" by the spectral path")
-	f.add("Weakest device", when(len(p.System.Converter.Parts()) > 1, device.Role(p.Device)))
+	var f describe.Facts
+	f.Add("Design", designtext.Description(p, r.Options.Structure))
+	f.Add("Costs", designtext.Costs(p))
+	f.Add("Headroom", designtext.Headroom(p))
+	f.Add("Margins", designtext.Margins(p))
+	f.Add("Disturbance", designtext.Disturbance(p))
+	f.Add("Tested range", designtext.Untested(p))
+	f.Add("Predicted gain", designtext.Times(p.PredictedLifeGain)+" by the spectral path")
+	f.Add("Weakest device", describe.When(len(p.System.Converter.Parts()) > 1, device.Role(p.Device)))
 	for _, a := range designtext.Alternatives(p, r.Options) {
-		f.add(output.Capitalised(a.Name), designtext.Times(a.LifeGain), a.Setting)
+		f.Add(output.Capitalised(a.Name), designtext.Times(a.LifeGain), a.Setting)
 	}
 	return []page.Block{page.Facts(f), profileTable(p, d.Names)}
 }

@@ -11,6 +11,7 @@ import (
 	"example.org/wearbode/design"
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/designtext"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/model"
@@ -176,13 +177,13 @@ func (f *designFigures) bode(p design.Point) (page.Figure, error) {
 			gain, phase, trackingError = append(gain, cmplx.Abs(t)), append(phase, last), append(trackingError, cmplx.Abs(1-t))
 		}
 		for k, y := range [][]float64{gain, phase, trackingError} {
-			name := when(k == 0, []string{"the study's loop", "design"}[i])
+			name := describe.When(k == 0, []string{"the study's loop", "design"}[i])
 			panels[k].Series = append(panels[k].Series, chart.Series{Name: name, X: hz, Y: y, Color: []chart.Color{colorBefore, colorDesign}[i]})
 		}
 	}
 	return page.Figure{
 		Chart:   chart.Figure{X: chart.Axis{Label: "Frequency (Hz)", Log: true}, Panels: panels},
-		Caption: "Bode plot of the closed loop T, from the reference to the loop's output, and of the relative tracking error |1 − T|." + when(designtext.HasLimit(p), " The limit is not included."),
+		Caption: "Bode plot of the closed loop T, from the reference to the loop's output, and of the relative tracking error |1 − T|." + describe.When(designtext.HasLimit(p), " The limit is not included."),
 	}, nil
 }
 
@@ -199,6 +200,6 @@ func (f *designFigures) step(p design.Point) (page.Figure, error) {
 	return page.Figure{
 		Chart: chart.New(chart.Axis{Label: "Time (s)", Log: true}, chart.Axis{Label: "Output over reference", Zero: true},
 			curve("the study's loop", own, colorBefore), curve("design", p.Step, colorDesign)),
-		Caption: "The response to a step of the reference" + when(designtext.HasLimit(p), " that stays within the limit") + ". Time is logarithmic, to show both the rise and the slow settling.",
+		Caption: "The response to a step of the reference" + describe.When(designtext.HasLimit(p), " that stays within the limit") + ". Time is logarithmic, to show both the rise and the slow settling.",
 	}, err
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/model"
@@ -90,7 +91,7 @@ func (f Fleet) scatter() chart.Figure {
 func (f Fleet) Write(w io.Writer, system model.System, about About) error {
 	table := page.Table{Header: []string{"Profile", "Life", "Peak Tj", "Spectral damage", "Trust", "Device", "Damage in a pass"}}
 	var failures []string
-	var warnings facts
+	var warnings describe.Facts
 	folder := f.folder()
 	for _, m := range f {
 		r := m.Result
@@ -102,9 +103,9 @@ func (f Fleet) Write(w io.Writer, system model.System, about About) error {
 		counted, d := r.Rainflow.Devices[r.Weakest()], r.Devices[r.Weakest()]
 		table.Rows = append(table.Rows, []string{name, life(r, counted.Damage), fmt.Sprintf("%.1f °C", counted.TjMax),
 			output.Ratio(r.Ratio(r.Weakest(), d.Method)), string(d.Verdict.Trust), d.Name, output.Number(counted.Damage)})
-		warnings.add(name, strings.Join(About{Warnings: m.Warnings}.warnings(r.Warnings), " "))
+		warnings.Add(name, strings.Join(describe.About{Warnings: m.Warnings}.AllWarnings(r.Warnings), " "))
 	}
-	p := about.newPage(fmt.Sprintf("Spectral damage beside rainflow damage, on %s profiles", output.Count(len(f))), failures)
+	p := describe.About(about).NewPage(fmt.Sprintf("Spectral damage beside rainflow damage, on %s profiles", output.Count(len(f))), failures)
 	p.Subtitle, p.Headlines = cmp.Or(about.Name, folder), f.headlines(folder)
 	p.Sections = []page.Section{
 		{Title: "The estimate against rainflow", Blocks: []page.Block{page.Figure{Chart: f.scatter(),
@@ -114,7 +115,7 @@ func (f Fleet) Write(w io.Writer, system model.System, about About) error {
 	if len(warnings) > 0 {
 		p.Sections = append(p.Sections, page.Section{Title: "Warnings by profile", Blocks: []page.Block{page.Facts(warnings)}})
 	}
-	p.Sections = append(p.Sections, about.assumptions(assumptions(system)))
+	p.Sections = append(p.Sections, describe.About(about).Assumptions(describe.System(system)))
 	return p.Write(w)
 }
 

@@ -10,6 +10,7 @@ import (
 	"example.org/wearbode/device"
 	"example.org/wearbode/drive"
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/model"
@@ -74,7 +75,7 @@ func (r *motorRecord) plane(system *model.System, index int) page.Figure {
 		Chart: chart.Figure{X: x, Panels: []chart.Panel{{Y: y, Heat: heat, Series: limits, Height: 1.4}}},
 		Caption: "The operating points of one pass. The damage of each cycle goes to the point at which Tj peaks. The palest cells do almost no damage, and blank cells do not occur. " +
 			"The motor drives where torque and speed have the same sign, and brakes elsewhere." +
-			when(len(limits) > 0, " The limit is that of voltage and current, at "+output.Number(system.Converter.VDC)+" V."),
+			describe.When(len(limits) > 0, " The limit is that of voltage and current, at "+output.Number(system.Converter.VDC)+" V."),
 	}
 }
 
@@ -96,26 +97,4 @@ func torqueLimits(system *model.System, x, y chart.Axis) (lines []chart.Series) 
 		}
 	}
 	return lines
-}
-
-func (f *facts) addMotor(s *model.System) {
-	m := s.Motor
-	if m == nil {
-		return
-	}
-	f.add("Motor", "permanent magnets, in steady state with constant inductances", given("%s pole pairs", float64(m.PolePairs)), "R "+list(m.RS)+" Ω",
-		given("Ld %s H", m.LD), given("Lq %s H", m.LQ), given("flux %s Wb", m.Flux), given("at most %s A peak", m.MaxCurrent),
-		"it uses up to "+output.Number(m.MaxVoltage(&s.Converter, s.Converter.VDC))+" V peak in a phase")
-}
-
-func (f *facts) addVehicle(v *drive.Vehicle) {
-	if v == nil {
-		return
-	}
-	limit := func(value *float64, unit string) string {
-		return when(value != nil, "it regenerates up to "+list(*cmp.Or(value, new(0.0)))+" "+unit)
-	}
-	f.add("Vehicle", given("%s kg", v.Mass), "drag area "+list(v.DragArea)+" m²", given("air density %s kg/m³", v.AirDensity), "rolling resistance "+list(v.RollingResistance),
-		given("wheel radius %s m", v.WheelRadius), given("gear ratio %s", v.GearRatio), given("gear efficiency %s", v.Efficiency),
-		limit(v.RegenTorque, "Nm"), limit(v.RegenPower, "W"), when(v.RegenTorque == nil && v.RegenPower == nil, "the motor does all the braking"))
 }

@@ -12,6 +12,7 @@ import (
 	"example.org/wearbode/device"
 	"example.org/wearbode/drive"
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/internal/spool"
@@ -181,7 +182,7 @@ func timeUnit(duration float64) (name string, seconds float64) {
 func deviceColor(index int) chart.Color { return []chart.Color{chart.Red, chart.Sky}[index%2] }
 
 func currentAxis(c *device.Converter) chart.Axis {
-	return chart.Axis{Label: cmp.Or(when(c.Inverter(), "RMS current (A)"), "Current (A)")}
+	return chart.Axis{Label: cmp.Or(describe.When(c.Inverter(), "RMS current (A)"), "Current (A)")}
 }
 
 // series draws the extremes of columns that are dx wide, as a line if they are equal.
@@ -213,7 +214,7 @@ func (r *recorder) timeline(converter *device.Converter, step float64) page.Figu
 	}
 	loss, tj := chart.Panel{Y: chart.Axis{Label: "Loss (W)", Zero: true}}, chart.Panel{Y: chart.Axis{Label: "Tj (°C)"}}
 	for j, d := range r.devices {
-		name := when(len(r.devices) > 1, device.Role(j))
+		name := describe.When(len(r.devices) > 1, device.Role(j))
 		loss.Series = append(loss.Series, d.loss.series(name, dx, deviceColor(j)))
 		tj.Series = append(tj.Series, d.tj.series(name, dx, deviceColor(j)))
 	}

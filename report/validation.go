@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/model"
@@ -101,7 +102,7 @@ func (v *Validation) weakest() *validate.Spectral { return &v.Result.Devices[v.R
 // Write writes the page: the answer, the signals over time, the spectra along the
 // chain, the weight W, the damage by frequency and by cycle, and every assumption.
 func (v *Validation) Write(w io.Writer, about About) error {
-	p := about.newPage("Spectral damage beside rainflow damage", v.Result.Warnings)
+	p := describe.About(about).NewPage("Spectral damage beside rainflow damage", v.Result.Warnings)
 	p.Headlines, p.Summary = v.headlines(), v.summary()
 	add := func(title string, blocks ...page.Block) {
 		p.Sections = append(p.Sections, page.Section{Title: title, Blocks: blocks})
@@ -127,11 +128,11 @@ func (v *Validation) Write(w io.Writer, about About) error {
 	}
 	for j, d := range v.Result.Devices {
 		if v.samples > 0 {
-			p.Sections = append(p.Sections, v.devices[j].cycles.section("Which cycles damage the "+d.Name+when(v.Sampled != nil, " in the first record"), v.Result.Duration))
+			p.Sections = append(p.Sections, v.devices[j].cycles.section("Which cycles damage the "+d.Name+describe.When(v.Sampled != nil, " in the first record"), v.Result.Duration))
 		}
 	}
 	add("Every estimator", v.methodBlocks()...)
-	p.Sections = append(p.Sections, about.assumptions(v.loadFacts(), v.systemFacts(), v.methodFacts()))
+	p.Sections = append(p.Sections, describe.About(about).Assumptions(v.loadFacts(), v.systemFacts(), v.methodFacts()))
 	return p.Write(w)
 }
 
@@ -179,8 +180,8 @@ func (v *Validation) chainFigure() page.Figure {
 		linear := current.Shaped(func(float64) float64 { return d.Linear.Slope * d.Linear.Slope })
 		add("Loss (W²/Hz)", densitySeries("linear model at the mean "+name, linear, chart.Grey), densitySeries("true loss", v.lossPSD, color))
 		figure.Caption += " Where the two spectra of the loss differ, a linear model of the loss is not valid."
-		figure.Caption += when(v.Sampled != nil, " The loss, and the current if there is a control loop, are from the first random record.")
-		figure.Caption += when(v.system.Converter.Inverter(), " The ripple at the output frequency is computed separately.")
+		figure.Caption += describe.When(v.Sampled != nil, " The loss, and the current if there is a control loop, are from the first random record.")
+		figure.Caption += describe.When(v.system.Converter.Inverter(), " The ripple at the output frequency is computed separately.")
 	} else if v.load.Of == validate.Loss {
 		add("Loss (W²/Hz)", densitySeries("", v.Result.Reference, color))
 	}
@@ -199,7 +200,7 @@ func (v *Validation) damageFigure() page.Figure {
 		sum.Series = append(sum.Series, cumulative("rainflow, a cycle at 1/(2 t_on)", counted, damage, chart.Black))
 	}
 	if fOut := v.rippleFrequency(); fOut > 0 {
-		caption += fmt.Sprintf(" The ripple's damage is drawn at %s Hz%s.", output.Number(fOut), when(v.mission.FOut != nil || v.mission.Speed != nil, ", the mean output frequency"))
+		caption += fmt.Sprintf(" The ripple's damage is drawn at %s Hz%s.", output.Number(fOut), describe.When(v.mission.FOut != nil || v.mission.Speed != nil, ", the mean output frequency"))
 	}
 	bars := thirdOctaveBars(hz, shares)
 	panels := []chart.Panel{{Y: chart.Axis{Label: "Damage (%)"}, Series: []chart.Series{bars}}, sum}

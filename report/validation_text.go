@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/model"
@@ -38,7 +39,7 @@ func (v *Validation) headlines() page.Headlines {
 		lives.Note = fmt.Sprintf("%s to %s with 95 %% confidence", life(r, v.Sampled.High), life(r, v.Sampled.Low))
 	}
 	hottest := slices.MaxFunc(r.Rainflow.Devices, func(a, b timedomain.Device) int { return cmp.Compare(a.TjMax, b.TjMax) })
-	peak := page.Headline{Label: "Peak Tj" + when(len(r.Devices) > 1, " of the "+hottest.Name), Value: fmt.Sprintf("%.1f °C", hottest.TjMax),
+	peak := page.Headline{Label: "Peak Tj" + describe.When(len(r.Devices) > 1, " of the "+hottest.Name), Value: fmt.Sprintf("%.1f °C", hottest.TjMax),
 		Note: fmt.Sprintf("the lowest is %.1f\u00a0°C, and the mean %.1f\u00a0°C", hottest.TjMin, hottest.TjMean)}
 	if slices.ContainsFunc(r.Violations, func(v timedomain.Violation) bool { return v.Quantity == "tj" }) {
 		peak.Note, peak.Tone = "above the rating; "+peak.Note, page.Bad
@@ -109,66 +110,66 @@ func (v *Validation) methodBlocks() []page.Block {
 }
 
 func (v *Validation) loadFacts() page.Facts {
-	var f facts
+	var f describe.Facts
 	m := &v.mission
 	reference, referenceUnit := v.system.Reference()
 	if s := v.Sampled; s != nil {
 		unit := map[validate.Quantity]string{validate.Current: " " + referenceUnit, validate.Loss: " W", validate.Temperature: " °C"}[v.load.Of]
-		f.add("Spectrum", "of the "+strings.Replace(string(v.load.Of), "current", reference, 1), "stationary and Gaussian", "mean "+list(v.load.Mean)+unit,
+		f.Add("Spectrum", "of the "+strings.Replace(string(v.load.Of), "current", reference, 1), "stationary and Gaussian", "mean "+describe.List(v.load.Mean)+unit,
 			"deviation "+output.Number(math.Sqrt(v.load.Bands.Variance()))+strings.Replace(unit, "°C", "K", 1))
-		f.add("Random records", fmt.Sprintf("%d, each of %s samples at steps of %s", s.Records, output.Count(s.Samples), output.Duration(s.Step)))
+		f.Add("Random records", fmt.Sprintf("%d, each of %s samples at steps of %s", s.Records, output.Count(s.Samples), output.Duration(s.Step)))
 		return page.Facts(f)
 	}
 	if o := v.system.Outer; o != nil && o.Reference {
 		referenceUnit = "in the unit of the plant's output"
 	}
-	f.add("Record", fmt.Sprintf("%s samples, each held for %s", output.Count(v.samples), output.Duration(m.Step)),
+	f.Add("Record", fmt.Sprintf("%s samples, each held for %s", output.Count(v.samples), output.Duration(m.Step)),
 		fmt.Sprintf("from %s to %s %s", output.Number(slices.Min(v.reference.low)), output.Number(slices.Max(v.reference.high)), referenceUnit))
 	if e := v.Result.Rainflow.OuterError; e != nil {
-		f.add("Error of the outer loop", output.Number(e.RMS)+" RMS", output.Number(e.Peak)+" at its peak", "in the unit of the plant's output")
+		f.Add("Error of the outer loop", output.Number(e.RMS)+" RMS", output.Number(e.Peak)+" at its peak", "in the unit of the plant's output")
 	}
 	if v.system.Motor != nil {
-		f.add("Motor currents", when(m.ID != nil, "as logged"), when(m.ID == nil, "the least that give the torque, with field weakening"))
+		f.Add("Motor currents", describe.When(m.ID != nil, "as logged"), describe.When(m.ID == nil, "the least that give the torque, with field weakening"))
 	}
-	f.add("Repetition", when(m.Once, "a single run from ambient; cycles that do not close count as half cycles"),
-		when(!m.Once, "the mission repeats without a break, so the temperatures are periodic and every cycle closes"))
-	f.add("Columns that replace a constant below", when(m.Ambient != nil, "ambient"), when(m.VDC != nil, "DC voltage"),
-		when(m.FOut != nil, "output frequency"), when(m.ModulationIndex != nil, "modulation index"), when(m.Angle != nil, "power factor"),
-		when(m.FSw != nil, "switching frequency"))
+	f.Add("Repetition", describe.When(m.Once, "a single run from ambient; cycles that do not close count as half cycles"),
+		describe.When(!m.Once, "the mission repeats without a break, so the temperatures are periodic and every cycle closes"))
+	f.Add("Columns that replace a constant below", describe.When(m.Ambient != nil, "ambient"), describe.When(m.VDC != nil, "DC voltage"),
+		describe.When(m.FOut != nil, "output frequency"), describe.When(m.ModulationIndex != nil, "modulation index"), describe.When(m.Angle != nil, "power factor"),
+		describe.When(m.FSw != nil, "switching frequency"))
 	return page.Facts(f)
 }
 
 // systemFacts leaves out the start of the chain where the spectrum is that of a later signal.
 func (v *Validation) systemFacts() page.Facts {
-	var f facts
+	var f describe.Facts
 	switch v.load.Of {
 	case validate.Loss:
-		f.add("Switch thermal network", foster(v.system.Converter.Switch.Thermal))
-		f.addCooling(&v.system)
+		f.Add("Switch thermal network", describe.Foster(v.system.Converter.Switch.Thermal))
+		f.AddCooling(&v.system)
 	case validate.Temperature:
 	default:
-		return assumptions(v.system)
+		return describe.System(v.system)
 	}
-	f.addLaw(v.system.Law)
+	f.AddLaw(v.system.Law)
 	return page.Facts(f)
 }
 
 func (v *Validation) methodFacts() page.Facts {
-	var f facts
+	var f describe.Facts
 	d, span := v.weakest(), v.options.Simulation.Span
-	f.add("Cycles", "counted by ASTM E1049, without bins", "a swing is the maximum minus the minimum",
-		when(span, "t_on is the time between a cycle's reversals"), when(!span, "t_on is the time for which Tj stays above a cycle's mean"),
-		when(v.options.Simulation.BruteForce && v.system.Converter.Inverter(), "every period of the output is simulated"))
+	f.Add("Cycles", "counted by ASTM E1049, without bins", "a swing is the maximum minus the minimum",
+		describe.When(span, "t_on is the time between a cycle's reversals"), describe.When(!span, "t_on is the time for which Tj stays above a cycle's mean"),
+		describe.When(v.options.Simulation.BruteForce && v.system.Converter.Inverter(), "every period of the output is simulated"))
 	if d.Damage > 0 {
-		f.add("Spectral path", fmt.Sprintf("the law is approximated by a power of the swing, with α = %s at %s K", output.Number(d.Alpha), output.Number(d.Swing)),
-			when(v.welch(), "spectra by Welch's method"), when(v.Sampled == nil && !v.welch(), "spectra from the whole record's periodogram"))
+		f.Add("Spectral path", fmt.Sprintf("the law is approximated by a power of the swing, with α = %s at %s K", output.Number(d.Alpha), output.Number(d.Swing)),
+			describe.When(v.welch(), "spectra by Welch's method"), describe.When(v.Sampled == nil && !v.welch(), "spectra from the whole record's periodogram"))
 	}
 	if v.samples > 0 {
 		l := d.Linear
 		_, unit := v.system.Reference()
-		f.add("Linear model", fmt.Sprintf("the loss has a slope of %s W/%s at the mean of %s %[2]s and %.1[4]f °C", output.Number(l.Slope), unit, output.Number(l.Current), l.Tj))
+		f.Add("Linear model", fmt.Sprintf("the loss has a slope of %s W/%s at the mean of %s %[2]s and %.1[4]f °C", output.Number(l.Slope), unit, output.Number(l.Current), l.Tj))
 	}
-	f.add("Not covered", "the scatter between devices, losses that grow with age, and all causes of failure other than power cycling")
+	f.Add("Not covered", "the scatter between devices, losses that grow with age, and all causes of failure other than power cycling")
 	return page.Facts(f)
 }
 
@@ -181,7 +182,7 @@ type trustStyle struct {
 }
 
 func styleOf(trust spectral.Trust) trustStyle {
-	errorLimit := "within " + list(trust.Promise()) + "× of rainflow, high or low"
+	errorLimit := "within " + describe.List(trust.Promise()) + "× of rainflow, high or low"
 	switch trust {
 	case spectral.Good:
 		return trustStyle{errorLimit, page.Good, chart.Green, 'o'}

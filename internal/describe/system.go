@@ -1,0 +1,174 @@
+package describe
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"example.org/wearbode/device"
+	"example.org/wearbode/drive"
+	"example.org/wearbode/internal/output"
+	"example.org/wearbode/internal/page"
+	"example.org/wearbode/lifetime"
+	"example.org/wearbode/model"
+	"example.org/wearbode/transfer"
+)
+
+// System lists everything about a system on which a result rests. A part
+// that the system lacks is left out.
+func System(s model.System) page.Facts {
+	var f Facts
+	f.addVehicle(s.Vehicle)
+	f.addMotor(&s)
+	f.addConverter(&s.Converter, s.Motor == nil)
+	for j, part := range s.Converter.Parts() {
+		f.addPart(output.Capitalised(device.Role(j)), part)
+	}
+	f.AddCooling(&s)
+	for _, stage := range s.Stages {
+		f.Add("Stage ahead of the loop", stage.String())
+	}
+	f.addLoop(&s)
+	f.AddLaw(s.Law)
+	return page.Facts(f)
+}
+
+// addConverter leaves out the operating point of an inverter, unless that is its own.
+func (f *Facts) addConverter(c *device.Converter, ownPoint bool) {
+	if c.Switch.Forward == nil {
+		return
+	}
+	switching := Given("switching at %s Hz", c.FSw)
+	if s := c.Schedule; s != nil {
+		switching = fmt.Sprintf("switching at %s Hz for currents of %s A", List(s.Hz...), List(s.Current...))
+	}
+	f.Add("Converter", string(cmp.Or(c.Topology, device.DC)), Given("%s V", c.VDC), switching,
+		When(c.Parallel > 1, fmt.Sprintf("%d devices in parallel share the current equally", c.Parallel)),
+		When(c.Topology == device.Boost, Given("duty %s", c.Duty)),
+		When(c.Feedback(), "the losses depend on Tj at each step"))
+	if c.Inverter() {
+		f.Add("Inverter", When(ownPoint, "the profile is the RMS phase current"), strings.ToUpper(string(cmp.Or(c.Modulation, device.SPWM))),
+			Given("modulation index %s", c.ModulationIndex), When(ownPoint, "power factor "+List(c.PowerFactor)),
+			When(ownPoint, Given("output at %s Hz", c.FOut)), Given("dead time %s s", c.DeadTime), Given("at least %s switching periods in each output period", c.MinPulses),
+			When(c.Sign == device.TorqueSign, "the current has the torque's sign"),
+			When(c.Synchronous(), "the channel carries the reverse current"))
+	}
+}
+
+func (f *Facts) addPart(role string, p device.Part) {
+	f.Add(role, p.Name, strings.NewReplacer("igbt", "IGBT", "mosfet", "MOSFET", "diode", "").Replace(string(p.Kind)),
+		Given("rated %s V", p.Ratings.Voltage), Given("%s A at the peak", p.Ratings.Current), Given("Tj up to %s °C", p.Ratings.Temperature))
+	switch loss := p.Forward.(type) {
+	case nil:
+	case device.Linear:
+		f.Add(role+" losses", Given("threshold %s V", loss.V0...), Given("resistance %s Ω", loss.ROn...),
+			When(slices.Max(append([]float64{0}, loss.ESw...)) > 0,
+				fmt.Sprintf("switching energy %s J at %s A and %s V", List(loss.ESw...), List(loss.IRef), List(loss.VRef))),
+			Given("the current has the exponent %s", loss.KI), Given("the voltage has the exponent %s", loss.KV),
+			When(loss.TCSw != 0, fmt.Sprintf("the energy is for %s °C, and rises by %s %%/K", List(loss.TRef), List(100*loss.TCSw))),
+			When(len(loss.Temperatures) > 1, Given("lists are for %s °C", loss.Temperatures...)))
+	default:
+		span := p.Covered
+		f.Add(role+" losses", "from the device's own curves", Given("tabulated up to %s A", span.MaxCurrent), Given("up to %s V", span.MaxVoltage),
+			When(span.MaxTemperature != 0, fmt.Sprintf("from %s to %s °C", List(span.MinTemperature), List(span.MaxTemperature))))
+	}
+	f.Add(role+" thermal network", Foster(p.Thermal))
+}
+
+// Foster describes a thermal network. It returns "" for none.
+func Foster(n device.Foster) string {
+	return When(len(n.R) > 0, fmt.Sprintf("%s K/W in total; Foster R %s K/W; τ %s s", output.Number(n.Resistance()), List(n.R...), List(n.Tau...)))
+}
+
+// AddCooling adds the ambient temperature and the heat sink.
+func (f *Facts) AddCooling(s *model.System) {
+	c := s.Cooling
+	f.Add("Ambient", List(c.Ambient)+" °C")
+	if len(c.Sink.R) == 0 {
+		f.Add("Heat sink", "none: the device's own thermal network ends at ambient")
+		return
+	}
+	positions := cmp.Or(c.Positions, s.Converter.Positions())
+	f.Add("Heat sink", Foster(c.Sink),
+		When(c.Join == device.JoinFoster, "its impedance adds to the device's"),
+		When(c.Join != device.JoinFoster, "joined to the device as a Cauer ladder"),
+		When(positions > 1, fmt.Sprintf("heated by %d switch positions", positions)),
+		When(c.Separate, "switches and diodes have separate heat sinks"))
+}
+
+func (f *Facts) addLoop(s *model.System) {
+	l := s.Loop
+	reference, unit := s.Reference()
+	system := func(name string, s *transfer.System) string {
+		if s == nil {
+			return ""
+		}
+		return fmt.Sprintf("a %s of order %d", name, s.Order())
+	}
+	f.Add("Current loop", When(l == transfer.Loop{}, "none: the "+reference+" follows at once"),
+		Given("PI with a bandwidth of %s Hz", l.Bandwidth), Given("Kp %s V/A", l.Kp), Given("Ki %s V/(A s)", l.Ki),
+		system("controller", l.Controller), system("given closed loop", l.Closed), system("prefilter", l.Prefilter),
+		Given("R %s Ω", l.R), Given("L %s H", l.L), Given("delay %s s", l.Delay), Given("the reference is clipped to ±%s "+unit, s.Limit))
+	if g := s.Governor; g != nil {
+		f.Add("Governor", Given("a ceiling of %s K above ambient", g.Ceiling), Given("plus %s of the mean rise", g.Follow), Given("a horizon of %s s", g.Horizon), Given("a gain of %s "+unit+"/K", g.Gain))
+	}
+	if o := s.Outer; o != nil {
+		f.Add("Outer loop", When(o.Reference, "the profile is its reference"), When(!o.Reference, "the profile is its load"), system("plant", &o.Plant), Given("kp %s", o.Kp), Given("ki %s", o.Ki),
+			system("controller", o.Controller), Given("limited to ±%s "+unit, o.Limit), cmp.Or(Given("sampled every %s s", o.SampleTime), "sampled at the profile's step"))
+	}
+}
+
+// AddLaw adds a lifetime law, with its constants and its tested range.
+func (f *Facts) AddLaw(law lifetime.Law) {
+	if law.Name() == "" {
+		return
+	}
+	failed := "its source does not say what share of devices has failed by then"
+	if p := law.FailureProbability(); p > 0 {
+		failed = "a life ends when " + output.Percent(p) + " of devices have failed"
+	}
+	f.Add("Lifetime law", law.Name(), failed, "damage adds up by Miner's rule")
+
+	var constants []string
+	values := law.Constants()
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		if !slices.Contains([]string{"swing_min", "swing_max", "t_on_min", "t_on_max", "failure_probability"}, key) &&
+			(key != "t_on_floor" || values[key] > 0) && (!strings.HasSuffix(key, "_scale") || values[key] != 1) {
+			constants = append(constants, key+" = "+List(values[key]))
+		}
+	}
+	f.Add("Its constants", constants...)
+	f.Add("Typical values, not this device's", law.Assumed()...)
+	f.Add("Beyond its curves", law.Extrapolation())
+	r := law.Tested()
+	f.Add("Its tested range", When(!r.Known(), "not known"), bounds("swings", r.MinSwing, r.MaxSwing, "K"), bounds("t_on", r.MinOnTime, r.MaxOnTime, "s"))
+}
+
+// bounds describes a range, of which a zero end is not known.
+func bounds(name string, low, high float64, unit string) string {
+	return When(low+high > 0, name+Given(" from %s", low)+Given(" up to %s", high)+" "+unit)
+}
+
+func (f *Facts) addMotor(s *model.System) {
+	m := s.Motor
+	if m == nil {
+		return
+	}
+	f.Add("Motor", "permanent magnets, in steady state with constant inductances", Given("%s pole pairs", float64(m.PolePairs)), "R "+List(m.RS)+" Ω",
+		Given("Ld %s H", m.LD), Given("Lq %s H", m.LQ), Given("flux %s Wb", m.Flux), Given("at most %s A peak", m.MaxCurrent),
+		"it uses up to "+output.Number(m.MaxVoltage(&s.Converter, s.Converter.VDC))+" V peak in a phase")
+}
+
+func (f *Facts) addVehicle(v *drive.Vehicle) {
+	if v == nil {
+		return
+	}
+	limit := func(value *float64, unit string) string {
+		return When(value != nil, "it regenerates up to "+List(*cmp.Or(value, new(0.0)))+" "+unit)
+	}
+	f.Add("Vehicle", Given("%s kg", v.Mass), "drag area "+List(v.DragArea)+" m²", Given("air density %s kg/m³", v.AirDensity), "rolling resistance "+List(v.RollingResistance),
+		Given("wheel radius %s m", v.WheelRadius), Given("gear ratio %s", v.GearRatio), Given("gear efficiency %s", v.Efficiency),
+		limit(v.RegenTorque, "Nm"), limit(v.RegenPower, "W"), When(v.RegenTorque == nil && v.RegenPower == nil, "the motor does all the braking"))
+}
