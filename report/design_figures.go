@@ -59,7 +59,7 @@ type passExtremes struct {
 }
 
 func (f *designFigures) record(ctx context.Context, system model.System) (*passExtremes, error) {
-	const columns = 700
+	const columns = 3000 // each design of the page has its own
 	o := &passExtremes{stride: (f.mission.Current.Len() + columns - 1) / columns}
 	_, err := timedomain.Simulate(ctx, system, f.mission, timedomain.Options{Trace: func(t *timedomain.Trace) error {
 		o.current.add(t.First, o.stride, t.Current, t.Current)
@@ -118,10 +118,10 @@ func frontierFigure(points []design.Point, chosen design.Point) page.Figure {
 	}
 }
 
-func (f *designFigures) beforeAndAfter(p design.Point, after *passExtremes) page.Figure {
+func (f *designFigures) beforeAndAfter(p design.Point, after *passExtremes) page.TimePlot {
 	unit, seconds := timeUnit(f.mission.Duration())
 	dx := float64(after.stride) * f.mission.Step / seconds
-	figure := page.Figure{
+	figure := page.TimePlot{
 		Chart: chart.Figure{X: chart.Axis{Label: "Time (" + unit + ")"}, Panels: []chart.Panel{
 			{Y: currentAxis(&p.System.Converter), Series: []chart.Series{f.before.current.series(f.beforeName, dx, colorBefore), after.current.series("design", dx, colorDesign)}},
 			{Y: chart.Axis{Label: "Tj (°C)"}, Series: []chart.Series{f.before.tj[p.Device].series("", dx, colorBefore), after.tj[p.Device].series("", dx, colorDesign)}},

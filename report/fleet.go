@@ -34,16 +34,18 @@ type Member struct {
 type scatterPoint struct {
 	rainflow, ratio float64
 	trust           spectral.Trust
+	name            string
 }
 
 var trusts = []spectral.Trust{spectral.Good, spectral.Rough, spectral.Unreliable}
 
 // points returns the members that do damage, by their weakest devices.
 func (f Fleet) points() (points []scatterPoint) {
+	folder := f.folder()
 	for _, m := range f {
 		if r := m.Result; r != nil {
 			j := r.Weakest()
-			d := scatterPoint{r.Rainflow.Devices[j].Damage, r.Ratio(j, r.Devices[j].Method), r.Devices[j].Verdict.Trust}
+			d := scatterPoint{r.Rainflow.Devices[j].Damage, r.Ratio(j, r.Devices[j].Method), r.Devices[j].Verdict.Trust, strings.TrimPrefix(m.Name, folder)}
 			if d.rainflow > 0 && !math.IsInf(d.rainflow, 0) && !math.IsNaN(d.ratio) {
 				points = append(points, d)
 			}
@@ -57,6 +59,10 @@ func (f Fleet) WritePlot(w io.Writer, path string) error { return f.scatter().Wr
 
 func (f Fleet) scatter() chart.Figure {
 	points := f.points()
+	// Where there is no room for all names, the worst estimates get theirs.
+	slices.SortStableFunc(points, func(a, b scatterPoint) int {
+		return cmp.Compare(math.Abs(math.Log(b.ratio)), math.Abs(math.Log(a.ratio)))
+	})
 	damage := chart.Panel{Y: chart.Axis{Label: "Spectral damage in a pass", Log: true}, Height: 1.5}
 	ratio := chart.Panel{Y: chart.Axis{Label: "Spectral over rainflow", Log: true, Min: 1.0 / 4, Max: 4}, Height: 1.2, Series: []chart.Series{
 		{Kind: chart.HLines, Y: []float64{1}, Color: chart.Black},
@@ -78,8 +84,8 @@ func (f Fleet) scatter() chart.Figure {
 		named := s
 		for _, d := range points {
 			if d.trust == trust {
-				s.X, s.Y = append(s.X, d.rainflow), append(s.Y, d.ratio)
-				named.Name, named.X, named.Y = string(trust), s.X, append(named.Y, d.ratio*d.rainflow)
+				s.X, s.Y, s.Labels = append(s.X, d.rainflow), append(s.Y, d.ratio), append(s.Labels, d.name)
+				named.Name, named.X, named.Y, named.Labels = string(trust), s.X, append(named.Y, d.ratio*d.rainflow), s.Labels
 			}
 		}
 		damage.Series, ratio.Series = append(damage.Series, named), append(ratio.Series, s)
@@ -87,30 +93,32 @@ func (f Fleet) scatter() chart.Figure {
 	return chart.Figure{X: chart.Axis{Label: "Rainflow damage in a pass", Log: true}, Panels: []chart.Panel{damage, ratio}}
 }
 
-// Write writes a page with the scatter plot, a row for each profile, and the assumptions of their system.
+// Write writes a page with the distribution of lives, a row for each profile, the scatter plot, and the assumptions of their system.
 func (f Fleet) Write(w io.Writer, system model.System, about About) error {
 	table := page.Table{Header: []string{"Profile", "Life", "Peak Tj", "Spectral damage", "Trust", "Device", "Damage in a pass"}}
 	var failures []string
 	var warnings describe.Facts
 	folder := f.folder()
 	for _, m := range f {
-		r := m.Result
-		if r == nil {
+		if m.Result == nil {
 			failures = append(failures, m.Name+" gave no result: "+strings.TrimPrefix(fmt.Sprint(m.Err), m.Name+": "))
-			continue
 		}
-		name := strings.TrimPrefix(m.Name, folder)
+	}
+	lives := f.lives()
+	for _, m := range lives {
+		r, name := m.Result, m.Name
 		counted, d := r.Rainflow.Devices[r.Weakest()], r.Devices[r.Weakest()]
 		table.Rows = append(table.Rows, []string{name, life(r, counted.Damage), fmt.Sprintf("%.1f °C", counted.TjMax),
 			output.Ratio(r.Ratio(r.Weakest(), d.Method)), string(d.Verdict.Trust), d.Name, output.Number(counted.Damage)})
 		warnings.Add(name, strings.Join(describe.About{Warnings: m.Warnings}.AllWarnings(r.Warnings), " "))
 	}
-	p := describe.About(about).NewPage(fmt.Sprintf("Spectral damage beside rainflow damage, on %s profiles", output.Count(len(f))), failures)
-	p.Subtitle, p.Headlines = cmp.Or(about.Name, folder), f.headlines(folder)
+	p := describe.About(about).NewPage(fmt.Sprintf("Lives on %s profiles", output.Count(len(f))), failures)
+	p.Subtitle, p.Headlines = cmp.Or(about.Name, folder), lives.headlines()
 	p.Sections = []page.Section{
-		{Title: "The estimate against rainflow", Blocks: []page.Block{page.Figure{Chart: f.scatter(),
+		{Title: "The distribution of lives", Blocks: []page.Block{lives.figure()}},
+		{Title: "Each profile, from the shortest life", Blocks: []page.Block{table}},
+		{Title: "The estimate against rainflow", Blocks: []page.Block{f.accuracy(), page.Figure{Chart: f.scatter(),
 			Caption: "Each point is the weakest device of one profile. Its colour is the trust in the estimate, which is found without counting cycles. Below the black line the estimate is too low, which is unsafe."}}},
-		{Title: "Each profile", Blocks: []page.Block{table}},
 	}
 	if len(warnings) > 0 {
 		p.Sections = append(p.Sections, page.Section{Title: "Warnings by profile", Blocks: []page.Block{page.Facts(warnings)}})
@@ -137,7 +145,8 @@ func (f Fleet) folder() string {
 	return first[:strings.LastIndexAny(first[:n], `/\`)+1]
 }
 
-func (f Fleet) headlines(folder string) page.Headlines {
+// accuracy sums up the errors of the estimates.
+func (f Fleet) accuracy() page.Headlines {
 	var factors []float64
 	counts := map[spectral.Trust]int{}
 	for _, d := range f.points() {
@@ -148,16 +157,8 @@ func (f Fleet) headlines(folder string) page.Headlines {
 		return nil
 	}
 	slices.Sort(factors)
-	var shortest Member
-	for _, m := range f {
-		r, s := m.Result, shortest.Result
-		if r != nil && (s == nil || r.Rainflow.LifeYears(r.Weakest()) < s.Rainflow.LifeYears(s.Weakest())) {
-			shortest = m
-		}
-	}
 	n := len(factors)
 	return page.Headlines{
-		{Label: "Shortest life, by rainflow", Value: output.Life(shortest.Result.Rainflow.LifeYears(shortest.Result.Weakest())), Note: strings.TrimPrefix(shortest.Name, folder)},
 		{Label: "Median spectral error", Value: output.Number(stat.GeometricMean(factors[(n-1)/2:n/2+1], nil)) + "×", Note: "as a factor either way"},
 		{Label: "Worst spectral error", Value: output.Number(factors[n-1]) + "×", Note: "as a factor either way"},
 		{Label: "Estimates rated good", Value: fmt.Sprintf("%d of %d", counts[spectral.Good], n), Note: fmt.Sprintf("%d rough, %d unreliable", counts[spectral.Rough], counts[spectral.Unreliable])},

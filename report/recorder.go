@@ -22,7 +22,7 @@ import (
 )
 
 const (
-	mostColumns  = 2400    // stretches of time whose extremes are kept
+	mostColumns  = 16384   // stretches of time whose extremes are kept
 	signalBudget = 4 << 20 // bytes of each whole signal that stay in memory
 )
 
@@ -195,7 +195,7 @@ func (e *extremes) series(name string, dx float64, color chart.Color) chart.Seri
 }
 
 // timeline draws the current, the losses and the junction temperatures over one pass.
-func (r *recorder) timeline(converter *device.Converter, step float64) page.Figure {
+func (r *recorder) timeline(converter *device.Converter, step float64) page.TimePlot {
 	column := float64(r.stride) * step
 	unit, seconds := timeUnit(float64(r.samples) * step)
 	dx := column / seconds
@@ -230,7 +230,7 @@ func (r *recorder) timeline(converter *device.Converter, step float64) page.Figu
 	if r.stride > 1 {
 		caption += fmt.Sprintf(" The minimum and the maximum of every %s are drawn, so no peak is lost.", output.Duration(column))
 	}
-	return page.Figure{Chart: chart.Figure{X: chart.Axis{Label: "Time (" + unit + ")"}, Panels: append(load, loss, tj)}, Caption: caption}
+	return page.TimePlot{Chart: chart.Figure{X: chart.Axis{Label: "Time (" + unit + ")"}, Panels: append(load, loss, tj)}, Caption: caption}
 }
 
 // ratings returns a line at the rated temperatures that a junction comes near.

@@ -17,7 +17,7 @@ var (
 	ProfileSpectrum = kind("a spectrum of a profile", recognise.Spectrum("f_hz", "psd"))
 	FittedLaw       = kind("a fitted law", recognise.Law)
 
-	ValidationReport = kind("a validation report", recognise.Page("Spectral damage beside rainflow damage"))
+	ValidationReport = kind("a validation report", recognise.Page("Spectral damage beside rainflow damage", "Lives on "))
 	DesignReport     = kind("a design report", recognise.Page("Control designed for life", "A current loop designed for life"))
 
 	ValidationPlot  = kind("a plot of estimates against rainflow", recognise.Figure("Rainflow damage in a pass"))

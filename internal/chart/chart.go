@@ -5,7 +5,10 @@
 // peaks survive. All text is taken literally.
 package chart
 
-import "image/color"
+import (
+	"cmp"
+	"image/color"
+)
 
 // Figure is a stack of panels over one horizontal axis.
 type Figure struct {
@@ -34,6 +37,8 @@ type Axis struct {
 	Min, Max float64 // a fixed range, if Min < Max
 	Zero     bool    // a linear axis includes zero
 	Decades  float64 // a log axis reaches at most so far below the largest value; 0 means no limit
+	// Names, if given, are the axis's only ticks, at 0, 1, 2 and so on. It then reaches half a step beyond them.
+	Names []string
 }
 
 // Kind is the way in which a series is drawn.
@@ -61,6 +66,8 @@ type Series struct {
 	Color    Color
 	Dashed   bool
 	Bold     bool // a thicker line or a larger marker
+	// Labels name the points. Each is written beside its point if there is room, and an SVG shows it under the pointer.
+	Labels []string
 }
 
 // HeatMap is a grid of coloured cells, with a colour bar above the panel.
@@ -90,6 +97,9 @@ const (
 
 // Nth returns the colour that Auto gives to series i, from 0.
 func Nth(i int) Color { return Blue + Color(i%int(Grey)) }
+
+// colorAt returns the colour of a series at a position in its panel.
+func (s Series) colorAt(position int) Color { return cmp.Or(s.Color, Nth(position)) }
 
 func (c Color) rgb() color.NRGBA {
 	palette := [...]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xe69f00, 0xcc79a7, 0x56b4e9, 0x222222, 0x8a8f98}

@@ -15,6 +15,7 @@ const (
 	panelGap   = 10 // below each panel but the last
 	yAxisWidth = 64 // a typical one, for choosing ticks
 	xAxisRoom  = 38
+	nameHeight = 26 // of each name on a vertical axis
 )
 
 // layout is a figure measured for one width. Its height follows from its content.
@@ -30,6 +31,8 @@ type row struct {
 	height vg.Length
 	legend legend
 	bar    *plot.Plot // the colour bar, if any
+	labels *pointLabels
+	area   vg.Rectangle // of the data, once it is drawn
 }
 
 func titleStyle() text.Style {
@@ -46,6 +49,11 @@ func (f Figure) layout(width vg.Length) *layout {
 	l := &layout{title: wrap(f.Title, titleStyle(), inner), width: width}
 	l.height = 2*border + l.titleHeight()
 	x, ys := f.scales()
+	x.shortenNames(inner / 4)
+	dataWidth := inner - yAxisWidth
+	for _, y := range ys {
+		dataWidth = min(dataWidth, inner-yAxisWidth/2-y.shortenNames(0.44*inner))
+	}
 	usualHeight := min(max(0.42*width, 200), 280)
 	if len(f.Panels) > 1 {
 		usualHeight *= 0.66
@@ -55,21 +63,24 @@ func (f Figure) layout(width vg.Length) *layout {
 		if panel.Height > 0 {
 			r.height *= vg.Length(min(max(panel.Height, 0.4), 5))
 		}
-		r.plot = newPlot(x, ys[i], inner-yAxisWidth, r.height)
+		if n := len(panel.Y.Names); n > 0 && panel.Heat == nil {
+			r.height = min(vg.Length(n+1)*nameHeight, 5*usualHeight)
+		}
+		r.plot = newPlot(x, ys[i], dataWidth, r.height)
 		if panel.Heat != nil {
 			cells := newCells(*panel.Heat, x, ys[i])
 			r.plot.Add(cells)
-			r.bar = cells.colorBar(inner - yAxisWidth)
+			r.bar = cells.colorBar(dataWidth)
 			l.height += colorBarHeight
 		}
 		var traces []trace
 		for j, s := range panel.Series {
-			if s.Color == Auto {
-				s.Color = Nth(j)
-			}
+			s.Color = s.colorAt(j)
 			traces = append(traces, trace{s, x, ys[i]})
 			r.plot.Add(traces[j])
 		}
+		r.labels = &pointLabels{traces: traces}
+		r.plot.Add(r.labels)
 		r.legend = newLegend(traces, inner)
 		if i < len(f.Panels)-1 {
 			hideLabels(&r.plot.X)
@@ -150,6 +161,7 @@ func (l *layout) draw(canvas vg.CanvasSizer) {
 			area.Max.X = right
 		}
 		r.plot.Draw(area)
+		l.rows[i].area = r.plot.DataCanvas(area).Rectangle
 		take(panelGap)
 	}
 }

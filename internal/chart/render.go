@@ -60,6 +60,12 @@ const svgOpening = `<svg font-family="Liberation Sans,Arial,Helvetica,sans-serif
 // SVG returns the figure as an svg element of the given width in points, which
 // can stand alone or inside HTML.
 func (f Figure) SVG(width float64) string {
+	svg, _ := f.FramedSVG(width)
+	return svg
+}
+
+// FramedSVG is [Figure.SVG], with JSON that says where its panels are. A page needs that and [Figure.ZoomData] to zoom.
+func (f Figure) FramedSVG(width float64) (element, frames string) {
 	l := f.layout(vg.Length(max(width, Narrow)))
 	canvas := &measuringCanvas{Canvas: vgsvg.New(l.width, l.height)}
 	l.draw(canvas)
@@ -76,7 +82,7 @@ func (f Figure) SVG(width float64) string {
 	for i, part := range parts[1:] {
 		fmt.Fprintf(&svg, `<text textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s`, canvas.widths[i], part)
 	}
-	return svg.String()
+	return strings.Replace(svg.String(), "</svg>", l.tooltips()+"</svg>", 1), l.frames()
 }
 
 // measuringCanvas is an SVG canvas that notes the width of each text.

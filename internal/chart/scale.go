@@ -47,6 +47,8 @@ func (s *scale) include(values ...float64) {
 // setRange fixes the range, with a margin (a share of it) on either side.
 func (s *scale) setRange(margin float64) {
 	switch {
+	case len(s.Names) > 0:
+		s.Log, s.lo, s.hi, margin = false, -0.5, float64(len(s.Names))-0.5, 0
 	case s.fixed():
 		s.lo, s.hi, margin = s.Min, s.Max, 0
 	case s.lo > s.hi && s.Log:
@@ -161,6 +163,9 @@ func (s Series) extend(x, y *scale) {
 // ticks returns the densest round ticks whose labels keep apart on an axis of
 // the given length. room is the length that a label needs along the axis.
 func (s *scale) ticks(length vg.Length, room func(label string) vg.Length) []plot.Tick {
+	if len(s.Names) > 0 {
+		return s.namedTicks(length, room)
+	}
 	var ticks []plot.Tick
 	for most := 12; most >= 2; most-- {
 		if s.Log && s.hi/s.lo >= 5 {
@@ -173,6 +178,28 @@ func (s *scale) ticks(length vg.Length, room func(label string) vg.Length) []plo
 		}
 	}
 	return ticks
+}
+
+// namedTicks returns every name, or every so many of them if they would touch.
+func (s *scale) namedTicks(length vg.Length, room func(label string) vg.Length) (ticks []plot.Tick) {
+	for stride := 1; ticks == nil || !s.apart(ticks, length, room); stride++ {
+		ticks = nil
+		for i := 0; i < len(s.Names); i += stride {
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: s.Names[i]})
+		}
+	}
+	return ticks
+}
+
+// shortenNames makes each name fit a width, and returns that of the widest.
+func (s *scale) shortenNames(width vg.Length) (widest vg.Length) {
+	style := textStyle(fontSize - 1)
+	s.Names = slices.Clone(s.Names)
+	for i, name := range s.Names {
+		s.Names[i] = shorten(name, style, width)
+		widest = max(widest, style.Width(s.Names[i]))
+	}
+	return widest
 }
 
 func (s *scale) apart(ticks []plot.Tick, length vg.Length, room func(string) vg.Length) bool {

@@ -31,7 +31,7 @@ type Section struct {
 	Blocks []Block
 }
 
-// Block is a piece of a section: Text, Headlines, Facts, Table, Figure or Slider.
+// Block is a piece of a section: Text, Headlines, Facts, Table, Figure, TimePlot or Slider.
 type Block interface{ template() string }
 
 // Text is a paragraph.
@@ -75,6 +75,10 @@ type Figure struct {
 	Caption string
 }
 
+// TimePlot is a [Figure] over time. The reader can zoom into it by dragging, and sees its values under the pointer.
+// See [chart.Figure.ZoomData] for what it may hold.
+type TimePlot Figure
+
 // Slider shows one of its stops at a time, as chosen with a range control.
 type Slider struct {
 	Label string
@@ -93,6 +97,7 @@ func (Headlines) template() string { return "headlines" }
 func (Facts) template() string     { return "facts" }
 func (Table) template() string     { return "table" }
 func (Figure) template() string    { return "figure" }
+func (TimePlot) template() string  { return "figure" }
 func (Slider) template() string    { return "slider" }
 
 var (
@@ -101,19 +106,26 @@ var (
 	//go:embed page.css
 	style string
 	//go:embed slider.js
-	script string
+	sliderScript string
+	//go:embed zoom.js
+	zoomScript string
 )
 
 // templates parses the markup when the first page is written, not at start-up.
 var templates = sync.OnceValue(func() *template.Template {
 	t := template.New("page")
 	return template.Must(t.Funcs(template.FuncMap{
-		"style":  func() template.CSS { return template.CSS(style) },
-		"script": func() template.JS { return template.JS(script) },
-		"clean":  output.Clean,
-		"last":   func(stops []Stop) int { return len(stops) - 1 },
-		"wide":   func(f chart.Figure) template.HTML { return template.HTML(f.SVG(chart.Wide)) },
-		"narrow": func(f chart.Figure) template.HTML { return template.HTML(f.SVG(chart.Narrow)) },
+		"style":    func() template.CSS { return template.CSS(style) },
+		"script":   func() template.JS { return template.JS(sliderScript + zoomScript) },
+		"clean":    output.Clean,
+		"last":     func(stops []Stop) int { return len(stops) - 1 },
+		"drawings": drawings,
+		"zoom": func(b Block) string {
+			if plot, ok := b.(TimePlot); ok {
+				return plot.Chart.ZoomData()
+			}
+			return ""
+		},
 		"render": func(b Block) (template.HTML, error) {
 			var html strings.Builder
 			err := t.ExecuteTemplate(&html, b.template(), b)
@@ -121,6 +133,20 @@ var templates = sync.OnceValue(func() *template.Template {
 		},
 	}).Parse(markup))
 })
+
+// drawing is a figure at one width.
+type drawing struct {
+	Class, Frames string
+	SVG           template.HTML
+}
+
+func drawings(f chart.Figure) []drawing {
+	at := func(class string, width float64) drawing {
+		svg, frames := f.FramedSVG(width)
+		return drawing{class, frames, template.HTML(svg)}
+	}
+	return []drawing{at("wide", chart.Wide), at("narrow", chart.Narrow)}
+}
 
 // Write writes the page as HTML.
 func (p Page) Write(w io.Writer) error { return templates().Execute(w, p) }
