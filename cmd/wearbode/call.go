@@ -19,7 +19,8 @@ type call struct {
 	flags          *pflag.FlagSet
 	operands       []string
 	stdout, stderr io.Writer
-	json           bool
+	json, jsonl    bool
+	csvToStdout    bool
 	fleet          bool // a client has given its profiles as a list, so that even one gives a fleet's result
 	act            action
 }
@@ -29,7 +30,7 @@ func newCall(ctx context.Context, command command, stdout, stderr io.Writer) *ca
 	flags := pflag.NewFlagSet(command.name, pflag.ContinueOnError)
 	flags.SortFlags = false
 	flags.SetOutput(io.Discard)
-	c := &call{job: app.Job{Context: ctx, Terminal: stderr, OptionName: flagName}, flags: flags, stdout: stdout, stderr: stderr, act: command.define(flags)}
+	c := &call{job: app.Job{Context: ctx, Stdout: stdout, Terminal: stderr, OptionName: flagName}, flags: flags, stdout: stdout, stderr: stderr, act: command.define(flags)}
 	flags.BoolVar(&c.job.Files.Force, "force", false, "replace an output file that exists, whatever it holds")
 	flags.BoolVar(&c.json, "json", false, "print one JSON object, and nothing else")
 	return c
@@ -60,10 +61,21 @@ func finish[R app.Result](c *call, err error, run func(*app.Job) (R, error), wri
 		return output.JSON(c.stdout, result)
 	}
 	var text strings.Builder
-	write(&text, result)
+	if !c.csvToStdout {
+		write(&text, result)
+	}
 	_, err = io.WriteString(c.stdout, text.String())
 	c.printMessages(result.AllMessages())
 	return err
+}
+
+// takeCSV takes note of the path of --csv. It returns a usage error if two outputs would go to standard output.
+func (c *call) takeCSV(path string) error {
+	c.csvToStdout = path == "-"
+	if c.json && c.jsonl || c.csvToStdout && (c.json || c.jsonl) {
+		return usage.Errorf("--json, --jsonl and --csv - all write to standard output; give one of them")
+	}
+	return nil
 }
 
 // printMessages prints warnings and notes. There is nowhere to report that stderr has failed.
@@ -118,7 +130,7 @@ func (c *call) refuse(when string, names ...string) error {
 }
 
 func (c *call) refuseForPSD() error {
-	return c.refuse("to a PSD", "peak", "once", "step", "run", "welch", "segment", "jsonl", "csv", "save-tj", "save-cycles", "plot")
+	return c.refuse("to a PSD", "peak", "once", "step", "run", "welch", "segment", "jsonl", "csv", "shard", "save-tj", "save-cycles", "plot")
 }
 
 func (c *call) checkExportFlags() error {

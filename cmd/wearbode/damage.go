@@ -29,13 +29,13 @@ func damageCommand() command {
 			inputFlags(flags, &r.Inputs)
 			onTimeFlag(flags, &r.Span)
 			takeLoad := estimationFlags(flags, &r.Estimation)
-			fleet := fleetFlags(flags)
+			fleet := rowFlags(flags, "profile")
 			return func(c *call) error {
 				err := takeLoad(c, &r.Inputs)
 				if err == nil && r.Spectrum.Path == "" {
 					err = c.needProfile()
 				}
-				if err == nil && fleet.wanted(c) {
+				if err == nil && fleet.isFleet(c) {
 					return runFleet(c, fleet, &r, "            Life     Damage  Device  Trust     ", damageRow)
 				}
 				return finish(c, err, r.Run, writeDamage)

@@ -5,7 +5,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"example.org/wearbode/design"
 	"example.org/wearbode/internal/app"
@@ -79,23 +78,6 @@ func writeDesignProfiles(text *strings.Builder, r *app.DesignResult) {
 	}
 	if write("Profile", r.Profiles); r.HeldOut != nil && len(r.Found.Options.HeldOut) > 0 {
 		write("Check", r.HeldOut.Profiles)
-	}
-}
-
-// writeTable adds rows whose first column is aligned to the left, and the others to the right.
-func writeTable(text *strings.Builder, rows [][]string) {
-	widths := make([]int, len(rows[0]))
-	for _, row := range rows {
-		for i, cell := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
-		}
-	}
-	for _, row := range rows {
-		fmt.Fprintf(text, "%-*s", widths[0], row[0])
-		for i, cell := range row[1:] {
-			fmt.Fprintf(text, "%*s", widths[i+1]+2, cell)
-		}
-		text.WriteString("\n")
 	}
 }
 

@@ -110,6 +110,15 @@ func exportFlags(flags *pflag.FlagSet, e *app.Export, what string) {
 	flags.StringVar((*string)(&e.Discretise), "discretise", string(transfer.Tustin), "how to sample: `tustin|zoh|zoh-end`")
 }
 
+func reportFlag(flags *pflag.FlagSet, path *string) {
+	flags.StringVar(path, "report", "", "write a self-contained HTML page to this `FILE`")
+}
+
+// csvFlag declares --csv, for a table with a row for each of what the help names.
+func csvFlag(flags *pflag.FlagSet, path *string, rows string) {
+	flags.StringVar(path, "csv", "", "write a row for "+rows+" to this `FILE`, or - for standard output")
+}
+
 // pairs reads the values of a flag of the form KEY=VALUE.
 func pairs(flag string, given []string) (map[string]string, error) {
 	values := map[string]string{}

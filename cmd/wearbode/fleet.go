@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"io"
+	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/spf13/pflag"
@@ -12,31 +14,62 @@ import (
 	"example.org/wearbode/internal/usage"
 )
 
-// fleetChoice holds the flags of a command that takes many profiles, and gives a row for each.
-type fleetChoice struct {
+// rowChoice holds the flags of a command that gives a row for each profile or variant.
+type rowChoice struct {
 	jsonl bool
 	csv   string
+	shard app.Shard
 }
 
-func fleetFlags(flags *pflag.FlagSet) *fleetChoice {
-	var f fleetChoice
-	flags.BoolVar(&f.jsonl, "jsonl", false, "print one JSON object a line, one for each profile")
-	flags.StringVar(&f.csv, "csv", "", "write one row for each profile to this `FILE`, or - for standard output")
+// rowFlags declares those flags, for rows of what the help names.
+func rowFlags(flags *pflag.FlagSet, what string) *rowChoice {
+	var f rowChoice
+	flags.BoolVar(&f.jsonl, "jsonl", false, "print one JSON object a line, one for each "+what)
+	csvFlag(flags, &f.csv, "each "+what)
+	flags.Var((*shardFlag)(&f.shard), "shard", "run only part `I/N` of the "+what+"s, with I from 1 to N")
 	return &f
 }
 
-// wanted reports whether the profiles are to be run as a fleet.
-func (f *fleetChoice) wanted(c *call) bool {
-	return len(c.operands) > 1 || c.fleet && len(c.operands) > 0 || f.jsonl || f.csv != ""
+// take takes note of the flags, and checks them.
+func (f *rowChoice) take(c *call) error {
+	c.jsonl = f.jsonl
+	return c.takeCSV(f.csv)
+}
+
+// isFleet reports whether the profiles are to be run as a fleet.
+func (f *rowChoice) isFleet(c *call) bool {
+	return len(c.operands) > 1 || c.fleet && len(c.operands) > 0 || *f != rowChoice{}
+}
+
+// shardFlag is --shard.
+type shardFlag app.Shard
+
+func (s *shardFlag) Type() string { return "string" }
+
+func (s *shardFlag) String() string {
+	if s.Count == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%d/%d", s.Index, s.Count)
+}
+
+func (s *shardFlag) Set(value string) error {
+	index, count, _ := strings.Cut(value, "/")
+	s.Index, _ = strconv.Atoi(index)
+	s.Count, _ = strconv.Atoi(count)
+	if s.Index < 1 || s.Index > s.Count {
+		return usage.Errorf("give I/N with I from 1 to N, as in 2/4")
+	}
+	return nil
 }
 
 // runFleet prints each profile's result as it comes, in the forms that the flags ask for. The terminal's table
 // has the heading and the rows given. It goes on past a profile that fails, and returns an error at the end.
-func runFleet[R app.Row](c *call, f *fleetChoice, request app.ProfileRequest, heading string, row func(R) string) error {
-	if c.json && f.jsonl || f.csv == "-" && (c.json || f.jsonl) {
-		return usage.Errorf("--json, --jsonl and --csv - all write to standard output; give one of them")
+func runFleet[R app.Row](c *call, f *rowChoice, request app.ProfileRequest, heading string, row func(R) string) error {
+	if err := f.take(c); err != nil {
+		return err
 	}
-	table, shownNotes := !c.json && !f.jsonl && f.csv != "-", map[string]bool{}
+	table, shownNotes := !c.json && !c.jsonl && !c.csvToStdout, map[string]bool{}
 	writeHeading := sync.OnceFunc(func() { _, _ = fmt.Fprintln(c.stdout, heading+"  Profile") }) // a failed stdout fails the next row too
 	each := func(path string, result app.Result) error {
 		if table {
@@ -55,7 +88,7 @@ func runFleet[R app.Row](c *call, f *fleetChoice, request app.ProfileRequest, he
 		}
 		return nil
 	}
-	fleet, err := app.FleetRequest{Request: request, CSV: f.csv, Stdout: c.stdout, Each: each}.Run(&c.job)
+	fleet, err := app.FleetRequest{Request: request, CSV: f.csv, Shard: f.shard, Each: each}.Run(&c.job)
 	if err != nil {
 		return err
 	}

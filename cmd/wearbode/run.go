@@ -130,7 +130,10 @@ func flagError(c command, flags *pflag.FlagSet, err error) error {
 	}
 	var invalid *pflag.InvalidValueError
 	if errors.As(err, &invalid) {
-		err = fmt.Errorf("--%s cannot be %q", invalid.GetFlag().Name, invalid.GetValue())
+		remedy, known := errors.AsType[*usage.Error](err)
+		if err = fmt.Errorf("--%s cannot be %q", invalid.GetFlag().Name, invalid.GetValue()); known {
+			return usage.Errorf("%w; %w", err, remedy)
+		}
 	}
 	return usage.Errorf("%w; see \"wearbode help %s\"", err, c.name)
 }

@@ -25,10 +25,10 @@ func simulateCommand() command {
 			var r app.SimulateRequest
 			inputFlags(flags, &r.Inputs)
 			simulationFlags(flags, &r.Simulation)
-			fleet := fleetFlags(flags)
+			fleet := rowFlags(flags, "profile")
 			return func(c *call) error {
 				err := cmp.Or(c.needProfile(), c.takeProfiles(&r.Inputs))
-				if err == nil && fleet.wanted(c) {
+				if err == nil && fleet.isFleet(c) {
 					return runFleet(c, fleet, &r, countedHeading, func(r *app.SimulateResult) string { return countedRow(r.Devices[r.Weakest]) })
 				}
 				return finish(c, err, r.Run, writeSimulate)

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"unicode/utf8"
 
 	"example.org/wearbode/internal/app"
 	"example.org/wearbode/internal/output"
+	"example.org/wearbode/internal/page"
 	"example.org/wearbode/validate"
 )
 
@@ -16,6 +18,29 @@ const shownShare = 0.001
 // line adds a labelled line to a result's text.
 func line(text *strings.Builder, label, format string, args ...any) {
 	text.WriteString(output.Wrap(fmt.Sprintf("%-10s", label), fmt.Sprintf(format, args...)))
+}
+
+func writeSummary(text *strings.Builder, summary page.Facts) {
+	for _, fact := range summary {
+		line(text, fact.Name, "%s", fact.Value)
+	}
+}
+
+// writeTable adds rows whose first column is aligned to the left, and the others to the right.
+func writeTable(text *strings.Builder, rows [][]string) {
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	for _, row := range rows {
+		fmt.Fprintf(text, "%-*s", widths[0], row[0])
+		for i, cell := range row[1:] {
+			fmt.Fprintf(text, "%*s", widths[i+1]+2, cell)
+		}
+		text.WriteString("\n")
+	}
 }
 
 func describeLife(l app.Life) string {

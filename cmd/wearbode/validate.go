@@ -28,17 +28,17 @@ func validateCommand() command {
 		},
 		define: func(flags *pflag.FlagSet) action {
 			var r app.ValidateRequest
-			flags.StringVar(&r.Report, "report", "", "write a self-contained HTML page to this `FILE`")
+			reportFlag(flags, &r.Report)
 			flags.StringVar(&r.Plot, "plot", "", "draw each profile's estimate against its rainflow damage, to this .svg, .png or .pdf `FILE`")
 			inputFlags(flags, &r.Inputs)
 			simulationFlags(flags, &r.Simulation)
 			takeLoad := estimationFlags(flags, &r.Estimation)
 			flags.IntVar(&r.Records, "records", 16, "count `N` random records of a PSD")
 			flags.Uint64Var(&r.Seed, "seed", 1, "the seed `N` of those records")
-			fleet := fleetFlags(flags)
+			fleet := rowFlags(flags, "profile")
 			return func(c *call) error {
 				err := takeLoad(c, &r.Inputs)
-				if err == nil && fleet.wanted(c) {
+				if err == nil && fleet.isFleet(c) {
 					return runFleet(c, fleet, &r, countedHeading+"    Ratio  Trust     ", validateRow)
 				}
 				return finish(c, err, r.Run, writeValidate)

@@ -2,14 +2,10 @@ package app
 
 import (
 	"fmt"
-	"io"
 	"maps"
-	"runtime"
 	"slices"
 	"strings"
-	"sync/atomic"
 
-	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/progress"
 	"example.org/wearbode/internal/usage"
 	"example.org/wearbode/study"
@@ -79,8 +75,8 @@ func runOne[R Row](j *Job, request ProfileRequest, label string) (result R, err 
 // FleetRequest runs a request on each of its profiles, on every core.
 type FleetRequest struct {
 	Request ProfileRequest
-	CSV     string    // gets a row for each profile; "-" is Stdout
-	Stdout  io.Writer // for that
+	CSV     string // gets a row for each profile; "-" is Job.Stdout
+	Shard   Shard
 	// Each, if set, gets each profile's result as soon as it and those before it are done. That is a [Row] or a [*Failure].
 	Each func(path string, result Result) error
 }
@@ -107,15 +103,19 @@ func (r FleetRequest) Run(j *Job) (*FleetResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	csv, err := r.startCSV(j, run.columns)
+	if err := j.reserveCSV(LifeTable, r.CSV); err != nil {
+		return nil, err
+	}
+	csv, err := j.startCSV(r.CSV, fleetColumns(run.columns))
 	if err != nil {
 		return nil, err
 	}
 	fleet := &FleetResult{Messages: j.messages(nil)}
-	for k, pending := range run.startAll(j) {
-		bar := j.progress(fmt.Sprintf("profile %d of %d", k+1, len(run.profiles())))
-		bar.Set(float64(k) / float64(len(run.profiles())))
-		path, result := run.profiles()[k], <-pending
+	paths := r.Shard.paths(run.profiles())
+	for k, pending := range startAll(paths, func(path string) Result { return run.result(j, path) }) {
+		bar := j.progress(fmt.Sprintf("profile %d of %d", k+1, len(paths)))
+		bar.Set(float64(k) / float64(len(paths)))
+		path, result := paths[k], <-pending
 		bar.Stop()
 		if err := j.Context.Err(); err != nil {
 			return nil, err
@@ -139,48 +139,15 @@ func (r FleetRequest) Run(j *Job) (*FleetResult, error) {
 			return nil, err
 		}
 	}
-	if run.finish != nil && fleet.Failed < len(run.profiles()) {
+	if run.finish != nil && fleet.Failed < len(paths) {
 		err = run.finish(fleet)
 	}
 	return fleet, err
 }
 
-func (r FleetRequest) startCSV(j *Job, columns []string) (csv *output.CSV, err error) {
-	if r.CSV == "" {
-		return nil, nil
-	}
-	w := r.Stdout
-	if r.CSV != "-" {
-		if err := j.Files.Reserve(LifeTable, r.CSV); err != nil {
-			return nil, err
-		}
-		if w, err = j.Files.Create(r.CSV); err != nil {
-			return nil, err
-		}
-	}
-	return output.NewCSV(w, fleetColumns(columns)...)
-}
-
 // fleetColumns puts a request's own columns between those that every fleet has.
 func fleetColumns(own []string) []string {
 	return slices.Concat([]string{"file"}, own, []string{"warnings", "error"})
-}
-
-// startAll starts the work, and returns a channel for each profile's result.
-func (run *profileRun) startAll(j *Job) []chan Result {
-	results := make([]chan Result, len(run.profiles()))
-	for k := range results {
-		results[k] = make(chan Result, 1)
-	}
-	var next atomic.Int64
-	for range runtime.GOMAXPROCS(0) {
-		go func() {
-			for k := next.Add(1) - 1; k < int64(len(results)); k = next.Add(1) - 1 {
-				results[k] <- run.result(j, run.profiles()[k])
-			}
-		}()
-	}
-	return results
 }
 
 func (run *profileRun) result(j *Job, path string) Result {

@@ -23,6 +23,8 @@ type Job struct {
 	Context context.Context
 	// Files holds the output files. The caller commits them after a result, and discards them after an error.
 	Files output.Files
+	// Stdout gets a CSV table whose path is "-".
+	Stdout io.Writer
 	// Terminal, if it is one, gets progress bars.
 	Terminal io.Writer
 	// OptionName, if set, gives the client's name for an option in a note or a warning. See [option.Rename].
@@ -91,6 +93,36 @@ func (j *Job) reservePlot(kind output.Kind, path string) error {
 		return usage.Wrap(err)
 	}
 	return j.Files.Reserve(kind, path)
+}
+
+// reserveCSV checks, before the long work, that a table with text can be written to path.
+func (j *Job) reserveCSV(kind output.Kind, path string) error {
+	if path == "-" {
+		return nil
+	}
+	return j.Files.Reserve(kind, path)
+}
+
+// startCSV writes the header of a table with text. It returns nil for the empty path.
+func (j *Job) startCSV(path string, columns []string) (csv *output.CSV, err error) {
+	w := j.Stdout
+	if path == "" {
+		return nil, nil
+	} else if path != "-" {
+		if w, err = j.Files.Create(path); err != nil {
+			return nil, err
+		}
+	}
+	return output.NewCSV(w, columns...)
+}
+
+// writeCSV writes a whole table with text, unless the path is empty.
+func (j *Job) writeCSV(path string, columns []string, rows [][]any) error {
+	csv, err := j.startCSV(path, columns)
+	for k := 0; csv != nil && err == nil && k < len(rows); k++ {
+		err = csv.WriteCells(rows[k]...)
+	}
+	return err
 }
 
 // write lets fill write the file at path, unless that is empty.

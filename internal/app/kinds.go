@@ -2,6 +2,7 @@ package app
 
 import (
 	"io"
+	"slices"
 
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/recognise"
@@ -11,6 +12,7 @@ import (
 // by its columns or by the start of its title. If a title changes, keep the released one beside the new one.
 var (
 	LifeTable       = kind("a table of lives", recognise.TextTable(lifeColumns(countedColumns()), lifeColumns(damageColumns()), lifeColumns(validateColumns())))
+	DeviceLifeTable = kind("a table of the devices' lives", recognise.TextTable(deviceLifeKind()))
 	TjRecord        = kind("a saved Tj record", recognise.Table(traceLayout{}.kind(), traceLayout{motor: true}.kind()))
 	CycleTable      = kind("a table of cycles", recognise.Table(recognise.Columns{Always: cycleColumns(), All: deviceCycleColumns()}))
 	TjSpectrum      = kind("a spectrum of Tj", recognise.Spectrum("f_hz", "psd_k2_per_hz"))
@@ -18,6 +20,7 @@ var (
 	FittedLaw       = kind("a fitted law", recognise.Law)
 
 	ValidationReport = kind("a validation report", recognise.Page("Spectral damage beside rainflow damage", "Lives on "))
+	LifeReport       = kind("a report of a life", recognise.Page(lifeTitle))
 	DesignReport     = kind("a design report", recognise.Page("Control designed for life", "A current loop designed for life"))
 
 	ValidationPlot  = kind("a plot of estimates against rainflow", recognise.Figure("Rainflow damage in a pass"))
@@ -37,6 +40,11 @@ var (
 
 func kind(name string, matches func(*io.SectionReader) bool) output.Kind {
 	return output.Kind{Name: name, Matches: matches}
+}
+
+func deviceLifeKind() recognise.Columns {
+	always, ofVehicle := deviceLifeColumns()
+	return recognise.Columns{Always: always, All: slices.Concat(always, ofVehicle)}
 }
 
 func lifeColumns(own []string) recognise.Columns {

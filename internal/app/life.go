@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -22,6 +23,7 @@ type LifeRequest struct {
 	Span              bool      // see timedomain.Options
 	Changes           LifeChanges
 	Plot, PlotScatter string // paths of figures
+	Report, CSV       string // paths of an HTML page, and of a table; "-" is Job.Stdout
 }
 
 // LifeChanges replace a study's assumptions about the life, where they are not nil. See prognosis.Options.
@@ -73,7 +75,8 @@ func (r *LifeRequest) Run(j *Job) (*LifeResult, error) {
 		return nil, err
 	}
 	mix, err := r.mix(s)
-	if err := cmp.Or(err, j.reservePlot(AgeingPlot, r.Plot), j.reservePlot(FailurePlot, r.PlotScatter)); err != nil {
+	if err := cmp.Or(err, j.reservePlot(AgeingPlot, r.Plot), j.reservePlot(FailurePlot, r.PlotScatter),
+		j.Files.Reserve(LifeReport, r.Report), j.reserveCSV(DeviceLifeTable, r.CSV)); err != nil {
 		return nil, err
 	}
 	var set missionSet
@@ -103,7 +106,9 @@ func (r *LifeRequest) Run(j *Job) (*LifeResult, error) {
 	}
 	result := newLifeResult(&set, options, found, j.messages(set.Notes, set.Warnings, found.Warnings))
 	result.Recorded = r.Temperatures
-	return result, cmp.Or(j.plot(r.Plot, ageingFigure(found)), j.plot(r.PlotScatter, scatterFigure(found, options.CalendarYears)))
+	columns, rows := result.table()
+	return result, cmp.Or(j.plot(r.Plot, ageingFigure(found)), j.plot(r.PlotScatter, scatterFigure(found, options.CalendarYears)),
+		j.write(r.Report, func(w io.Writer) error { return result.page(&set, s.Name()).Write(w) }), j.writeCSV(r.CSV, columns, rows))
 }
 
 func (r *LifeRequest) checkShares() error {

@@ -147,7 +147,7 @@ func (r *ValidateRequest) writeFleet(j *Job, s *study.Study, results *FleetResul
 		}
 	}
 	results.TextPlot = fleet.TextPlot()
-	if err := j.write(r.Plot, func(w io.Writer) error { return fleet.WritePlot(w, r.Plot) }); err != nil || len(fleet) == 1 {
+	if err := j.write(r.Plot, func(w io.Writer) error { return fleet.WritePlot(w, r.Plot) }); err != nil || len(r.Profiles) <= 1 {
 		return err
 	}
 	return j.write(r.Report, func(w io.Writer) error {
