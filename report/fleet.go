@@ -135,14 +135,7 @@ func (f Fleet) folder() string {
 			names = append(names, m.Name)
 		}
 	}
-	if len(names) == 0 {
-		return ""
-	}
-	first, last, n := slices.Min(names), slices.Max(names), 0
-	for n < min(len(first), len(last)) && first[n] == last[n] {
-		n++
-	}
-	return first[:strings.LastIndexAny(first[:n], `/\`)+1]
+	return describe.Folder(names)
 }
 
 // accuracy sums up the errors of the estimates.

@@ -31,6 +31,7 @@ func commands() []command {
 		simulateCommand(),
 		damageCommand(),
 		lifeCommand(),
+		sweepCommand(),
 		calibrateCommand(),
 		rulCommand(),
 		rainflowCommand(),

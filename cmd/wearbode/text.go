@@ -35,11 +35,11 @@ func writeTable(text *strings.Builder, rows [][]string) {
 		}
 	}
 	for _, row := range rows {
-		fmt.Fprintf(text, "%-*s", widths[0], row[0])
+		cells := fmt.Sprintf("%-*s", widths[0], row[0])
 		for i, cell := range row[1:] {
-			fmt.Fprintf(text, "%*s", widths[i+1]+2, cell)
+			cells += fmt.Sprintf("%*s", widths[i+1]+2, cell)
 		}
-		text.WriteString("\n")
+		text.WriteString(strings.TrimRight(cells, " ") + "\n")
 	}
 }
 

@@ -89,8 +89,8 @@ func designModel(r *design.Result) export.Model {
 		Inputs: []string{"reference"}, Outputs: []string{"filtered_reference"}}
 }
 
-// describeExport gives the model of a design or of its closed loop its notes and its constants.
-func describeExport(m *export.Model, found *design.Result, names []string) {
+// annotate gives the model of a design or of its closed loop its notes and its constants.
+func annotate(m *export.Model, found *design.Result, names []string) {
 	system, structure := &found.System, found.Options.Structure
 	name, unit := system.Reference()
 	m.Notes = []string{fmt.Sprintf("Designed on %s. Life gain: %s.", strings.Join(names, ", "), designtext.Headline(found))}
@@ -132,7 +132,7 @@ func (r *DesignRequest) writeExports(j *Job, found *design.Result, set *missionS
 		closed.Title, closed.Unit, closed.Outputs = "An outer loop designed for life", "", []string{"measurement"}
 	}
 	for _, one := range []*export.Model{&m, &closed} {
-		describeExport(one, found, set.names)
+		annotate(one, found, set.names)
 		one.Warnings = j.messages(nil, set.Warnings, found.Warnings).Warnings
 	}
 	if err := cmp.Or(e.to(r.OutClosedLoop).write(j, &closed), e.write(j, &m)); err != nil || len(r.OutPlant) == 0 {

@@ -2,6 +2,7 @@ package app
 
 import (
 	"cmp"
+	"context"
 	"io"
 	"math"
 	"slices"
@@ -57,6 +58,8 @@ type Inputs struct {
 	Read     profile.Options // what to read of them
 	Peak     float64         // A, or Nm with a motor, to which each is scaled; 0 leaves it as it is
 	Once     bool            // see model.Mission
+
+	read func(context.Context, string, profile.Options) (*profile.Profile, error) // see study.Options.Read
 }
 
 // protect keeps outputs off the study and the profiles before they are read, so that no refusal advises to replace an input.
@@ -88,7 +91,7 @@ func (in *Inputs) first() string { return cmp.Or(in.Profiles...) }
 
 // open reads a profile, or the built-in laps for the empty path. The bar may be nil.
 func (in *Inputs) open(j *Job, s *study.Study, path string, bar *progress.Bar) (*study.Case, error) {
-	options := study.Options{Profile: in.Read, Peak: in.Peak, Once: in.Once}
+	options := study.Options{Profile: in.Read, Peak: in.Peak, Once: in.Once, Read: in.read}
 	options.Profile.Progress = byteProgress(bar)
 	c, err := s.Open(j.Context, path, options)
 	if err == nil && in.Study.Path == "" && path != "" {

@@ -13,6 +13,7 @@ import (
 var (
 	LifeTable       = kind("a table of lives", recognise.TextTable(lifeColumns(countedColumns()), lifeColumns(damageColumns()), lifeColumns(validateColumns())))
 	DeviceLifeTable = kind("a table of the devices' lives", recognise.TextTable(deviceLifeKind()))
+	SweepTable      = kind("a table of variants", recognise.KeyedTable("variant", recognise.Columns{Always: sweepColumns(false, false), All: sweepColumns(true, true)}))
 	TjRecord        = kind("a saved Tj record", recognise.Table(traceLayout{}.kind(), traceLayout{motor: true}.kind()))
 	CycleTable      = kind("a table of cycles", recognise.Table(recognise.Columns{Always: cycleColumns(), All: deviceCycleColumns()}))
 	TjSpectrum      = kind("a spectrum of Tj", recognise.Spectrum("f_hz", "psd_k2_per_hz"))
@@ -21,6 +22,7 @@ var (
 
 	ValidationReport = kind("a validation report", recognise.Page("Spectral damage beside rainflow damage", "Lives on "))
 	LifeReport       = kind("a report of a life", recognise.Page(lifeTitle))
+	SweepReport      = kind("a report of a sweep", recognise.Page(sweepTitle))
 	DesignReport     = kind("a design report", recognise.Page("Control designed for life", "A current loop designed for life"))
 
 	ValidationPlot  = kind("a plot of estimates against rainflow", recognise.Figure("Rainflow damage in a pass"))

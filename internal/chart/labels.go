@@ -34,7 +34,7 @@ func (l *pointLabels) Plot(c draw.Canvas, _ *plot.Plot) {
 	l.points = nil
 	for _, t := range l.traces {
 		for i, label := range t.Labels[:min(len(t.Labels), t.len())] {
-			if p := t.at(c, t.x(i), t.Y[i]); t.xs.shows(t.x(i)) && t.ys.shows(t.Y[i]) && clip(c).Contains(p) {
+			if p := t.at(c, t.x(i), t.Y[i]); label != "" && t.xs.shows(t.x(i)) && t.ys.shows(t.Y[i]) && clip(c).Contains(p) {
 				l.points = append(l.points, labelledPoint{p, label})
 				taken = append(taken, vg.Rectangle{Min: p.Sub(vg.Point{X: 3, Y: 3}), Max: p.Add(vg.Point{X: 3, Y: 3})})
 			}
@@ -44,7 +44,11 @@ func (l *pointLabels) Plot(c draw.Canvas, _ *plot.Plot) {
 	for _, p := range l.points[:min(len(l.points), mostWritten)] {
 		label := shorten(p.label, style, c.Size().X/2)
 		size := vg.Point{X: style.Width(label), Y: fontSize}
-		for _, offset := range []vg.Point{{X: markerRoom, Y: -size.Y / 2}, {X: -markerRoom - size.X, Y: -size.Y / 2}} {
+		offsets := []vg.Point{{X: markerRoom, Y: -size.Y / 2}, {X: -markerRoom - size.X, Y: -size.Y / 2}}
+		if slices.ContainsFunc(l.points, func(q labelledPoint) bool { return q.Y == p.Y && q.X > p.X }) { // a line may join the two
+			slices.Reverse(offsets)
+		}
+		for _, offset := range offsets {
 			box := vg.Rectangle{Min: p.Add(offset), Max: p.Add(offset).Add(size)}
 			if c.Contains(box.Min) && c.Contains(box.Max) && !slices.ContainsFunc(taken, func(other vg.Rectangle) bool { return overlap(box, other) }) {
 				c.FillText(style, box.Min, label)

@@ -88,3 +88,15 @@ func When(condition bool, text string) string {
 	}
 	return ""
 }
+
+// Folder returns the folder, with its separator, in which all of the named files lie.
+func Folder(names []string) string {
+	if len(names) == 0 {
+		return ""
+	}
+	first, last, n := slices.Min(names), slices.Max(names), 0
+	for n < min(len(first), len(last)) && first[n] == last[n] {
+		n++
+	}
+	return first[:strings.LastIndexAny(first[:n], `/\`)+1]
+}

@@ -95,6 +95,15 @@ func TextTable(headers ...Columns) Test {
 	}
 }
 
+// KeyedTable returns the test for a CSV file with a first column, then any keys of a study, and then the columns given.
+func KeyedTable(first string, rest Columns) Test {
+	return func(content *io.SectionReader) bool {
+		header, err := csv.NewReader(strings.NewReader(head(content))).Read()
+		k := slices.Index(header, rest.Always[0])
+		return err == nil && header[0] == first && k > 1 && rest.match(header[k:])
+	}
+}
+
 // Table returns the test for a table of numbers with one of the headers, in CSV or Parquet.
 func Table(headers ...Columns) Test {
 	return func(content *io.SectionReader) bool {
