@@ -1,6 +1,11 @@
-"""Runs the wearbode command for the notebooks, and hands back its JSON."""
+"""The Python package wearbode, for scripts in this folder, with a few helpers beside it.
 
+This file has the package's name and so hides it. It takes the package's place, and loads it from ../python.
+"""
+
+import importlib
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -44,3 +49,19 @@ def write_profile(path: Path, step: float, current: Iterable[float]) -> Path:
     """Write currents in A, a step in s apart, as a profile, and return its path."""
     path.write_text("time_s,current_a\n" + "".join(f"{k * step:.12g},{i:.9g}\n" for k, i in enumerate(current)))
     return path
+
+
+def _load_package() -> None:
+    """Add the package's names to this module, if this folder is in a clone or a release archive, or the package is installed."""
+    for folder in (ROOT / "python", *sys.path):
+        package = Path(folder) / "wearbode"
+        if (package / "_commands.py").is_file():
+            globals()["__path__"] = [str(package)]
+            module = importlib.import_module(".__init__", __name__)
+            globals().update({name: getattr(module, name) for name in module.__all__ if name not in globals()})
+            if not shutil.which("wearbode") and (built := shutil.which("wearbode", path=ROOT)):
+                os.environ.setdefault("WEARBODE", built)
+            return
+
+
+_load_package()

@@ -23,7 +23,7 @@ func (r *LifeResult) page(set *missionSet, study string) page.Page {
 	p := about.NewPage(lifeTitle, nil)
 	p.Headlines = r.headlines()
 	p.Summary = []string{fmt.Sprintf("Ages are calendar time, at %.0f operating hours a year, under the law %s. The scatter is that between devices. "+
-		`It does not hold the error of the law, which is usually larger: "wearbode sweep --laws --b10" shows that.`, r.HoursPerYear, r.Law)}
+		`It does not hold the choice of the law, which often matters more: "wearbode sweep --laws --b10" shows that.`, r.HoursPerYear, r.Law)}
 	add := func(title string, blocks ...page.Block) {
 		p.Sections = append(p.Sections, page.Section{Title: title, Blocks: blocks})
 	}

@@ -57,7 +57,8 @@ func scatterFigure(r *prognosis.Result, calendarYears float64) chart.Figure {
 	}
 	var series []chart.Series
 	for j, d := range r.Devices {
-		if len(r.Devices) > 1 || d.Count > 1 {
+		const far = 30 // a device that starts to fail so much later than the last converter would only squeeze the plot
+		if (len(r.Devices) > 1 || d.Count > 1) && !(d.Distribution.Quantile(1e-3) > far*r.Distribution.Quantile(0.995)) {
 			series = append(series, curve("one "+d.Name, chart.Nth(j), d.Distribution.Quantile))
 		}
 	}

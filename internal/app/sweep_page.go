@@ -214,13 +214,15 @@ func (r *SweepResult) heatMap(x, y int) page.Figure {
 
 // byValue draws the life of every variant beside its value on one axis.
 func (r *SweepResult) byValue(i int) page.Figure {
+	const mostLabels = 200
 	y, yOf := r.namedAxis(i)
 	title := y.Label
 	y.Label = ""
 	points := chart.Series{Kind: chart.Points, Color: chart.Blue}
 	for _, row := range r.succeeded() {
-		if points.X, points.Y = append(points.X, row.years()), append(points.Y, yOf(row)); len(r.axes) == 1 {
-			points.Labels = append(points.Labels, r.age(row.years()))
+		points.X, points.Y = append(points.X, row.years()), append(points.Y, yOf(row))
+		if len(r.Rows) <= mostLabels {
+			points.Labels = append(points.Labels, cmp.Or(r.changes(row, i), r.age(row.years())))
 		}
 	}
 	beyond := r.beyondRatings(func(row *SweepRow) (x, y float64) { return row.years(), yOf(row) })

@@ -31,7 +31,8 @@ for (const bar of document.querySelectorAll(".zoom")) {
     for (const s of panel.series ??= []) {
       s.y = sums(s.y);
       s.y2 = s.kind === "envelope" ? sums(s.y2 ?? []) : null;
-      if (!s.x && !s.kind.endsWith("lines")) shortest = Math.min(shortest, 4 * s.step);
+      s.sampled = !s.x && !s.kind.endsWith("lines"); // any other line is straight between its points
+      if (s.sampled) shortest = Math.min(shortest, 4 * s.step);
       s.x ??= s.y.map((_, k) => k * s.step);
     }
   }
@@ -50,14 +51,17 @@ for (const bar of document.querySelectorAll(".zoom")) {
 
   const valuesAt = t => {
     const lines = [];
-    let time; // of the nearest sample, if the series have even steps
+    let time; // of the nearest sample, if the series are sampled
     for (const panel of data.panels) {
       for (const s of panel.series.filter(s => !s.kind.endsWith("lines") && s.x.length)) {
-        let k = Math.min(search(s.x, t), s.x.length - 1);
-        if (k > 0 && t - s.x[k - 1] < s.x[k] - t) k--;
-        time ??= s.x[k];
-        const [low, high] = [s.y[k], (s.y2 ?? s.y)[k]].map(y => format(y, panel.unit));
-        if (!isNaN(s.y[k])) lines.push(`${panel.label}${s.name && ", " + s.name}: ${low === high ? low : `${low} to ${high}`}`);
+        const next = Math.min(search(s.x, t), s.x.length - 1);
+        const before = Math.max(next - 1, 0);
+        const share = Math.min((t - s.x[before]) / (s.x[next] - s.x[before]) || 0, 1);
+        const nearest = share < 0.5 ? before : next;
+        if (s.sampled) time ??= s.x[nearest];
+        const at = y => s.sampled || before === next ? y[nearest] : y[before] + share * (y[next] - y[before]);
+        const [low, high] = [s.y, s.y2 ?? s.y].map(y => format(at(y), panel.unit));
+        if (!isNaN(at(s.y))) lines.push(`${panel.label}${s.name && ", " + s.name}: ${low === high ? low : `${low} to ${high}`}`);
       }
     }
     return [`${data.label}: ${Number((time ?? t).toPrecision(6))}`, ...lines].join("\n");
