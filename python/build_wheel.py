@@ -12,6 +12,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import zipfile
 from pathlib import Path
@@ -83,7 +84,7 @@ def build_wheel(wheel_directory: str, config_settings: object = None, metadata_d
         if not found:
             return write_wheel(folder, "0.0", ["any"], None, None)
         version = subprocess.run([found, "--version"], capture_output=True, text=True, check=True).stdout.split()[-1]
-        return write_wheel(folder, version, ["any"], Path(found), None)  # for this machine only, so pip need not check
+        return write_wheel(folder, version, [re.sub(r"[-.]", "_", sysconfig.get_platform())], Path(found), None)
 
 
 if __name__ == "__main__":

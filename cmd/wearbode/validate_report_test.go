@@ -14,7 +14,7 @@ import (
 )
 
 // wavyProfile writes n samples that swing about 100 A, under a column's name.
-func wavyProfile(t *testing.T, column string, n int, amplitude float64) string {
+func wavyProfile(t testing.TB, column string, n int, amplitude float64) string {
 	var text strings.Builder
 	text.WriteString("time_s," + column + "\n")
 	for k := range n {
