@@ -52,8 +52,8 @@ def write_profile(path: Path, step: float, current: Iterable[float]) -> Path:
 
 
 def _load_package() -> None:
-    """Add the package's names to this module, if this folder is in a clone or a release archive, or the package is installed."""
-    for folder in (ROOT / "python", *sys.path):
+    """Add the package's names to this module: those of this clone or release archive, or else the installed ones."""
+    for folder in [str(ROOT / "python"), *sys.path]:
         package = Path(folder) / "wearbode"
         if (package / "_commands.py").is_file():
             globals()["__path__"] = [str(package)]

@@ -45,6 +45,10 @@ def python_version(version: str) -> str:
     return (found[1] or "0") + (found[2] or "") + ("+" + local if local else "")
 
 
+def _digest(data: bytes) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")
+
+
 def write_wheel(folder: Path, version: str, platforms: list[str], program: Path | None, licences: Path | None) -> str:
     """Write the wheel into a folder, and return its name."""
     version = python_version(version)
@@ -59,8 +63,7 @@ def write_wheel(folder: Path, version: str, platforms: list[str], program: Path 
     files[f"{info}/METADATA"] = METADATA.format(version=version).encode()
     files[f"{info}/WHEEL"] = ("Wheel-Version: 1.0\nGenerator: wearbode\nRoot-Is-Purelib: false\n"
                               + "".join(f"Tag: py3-none-{platform}\n" for platform in platforms)).encode()
-    record = [f"{name},sha256={base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip('=')},{len(data)}\n"
-              for name, data in files.items()]
+    record = [f"{name},sha256={_digest(data)},{len(data)}\n" for name, data in files.items()]
     files[f"{info}/RECORD"] = "".join([*record, f"{info}/RECORD,,\n"]).encode()
     name = f"wearbode-{version}-py3-none-{'.'.join(platforms)}.whl"
     with zipfile.ZipFile(folder / name, "w") as wheel:

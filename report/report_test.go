@@ -135,7 +135,13 @@ func TestAFleetIsSummedUp(t *testing.T) {
 	}
 	var html strings.Builder
 	expect.NoError(t, fleet.Write(&html, model.System{}, About{}))
-	expect.Contains(t, html.String(), "1,000 hours</strong><span>c.csv", "<strong>2×", "<strong>50×", "1 of 3", ">idle.csv<", "bad.csv gave no result: line 3")
+	expect.Contains(t, html.String(), "1,000 hours</strong><span>c.csv", "Median life, by rainflow</span><strong>11.4 years</strong><span>b.csv", "<strong>2×", "<strong>50×", "1 of 3", ">idle.csv<", "bad.csv gave no result: line 3")
+	_, first, _ := strings.Cut(html.String(), "<figure>")
+	first, table, _ := strings.Cut(first, "</figure>")
+	expect.Contains(t, first, "Life without a break (years)", ">c.csv</text>", "<title>a.csv</title>", "Not drawn: 1 ")
+	if at := func(name string) int { return strings.Index(table, `"row">`+name) }; at("c.csv") > at("b.csv") || at("b.csv") > at("a.csv") || at("a.csv") > at("idle.csv") {
+		t.Error("the table is not in the order of the lives")
+	}
 	plot := fleet.TextPlot()
 	expect.Contains(t, plot, "equal |o---", "2× low |"+strings.Repeat(" ", 31), " +\n", "more |"+strings.Repeat(" ", 63)+"x\n", "1e-7", "0.001")
 	if plot := fleet[2:].TextPlot(); plot != "" {

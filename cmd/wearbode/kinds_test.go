@@ -29,6 +29,7 @@ var kindsByName = map[string]output.Kind{
 	"validation": app.ValidationReport, "frontier": app.DesignReport, "estimates": app.ValidationPlot, "ageing": app.AgeingPlot, "failed": app.FailurePlot,
 	"tests": app.CalibrationPlot, "forecast": app.ForecastPlot, "losses": app.LossPlot, "impedance": app.ImpedancePlot,
 	"weight": app.WeightExport, "design": app.DesignExport, "loop": app.ClosedLoopExport, "plant": app.PlantExport,
+	"devices": app.DeviceLifeTable, "life": app.LifeReport, "variants": app.SweepTable, "sweep": app.SweepReport,
 }
 
 // outputLines returns command lines that use every output flag and every format.

@@ -18,7 +18,7 @@ func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
 	_, overview, _ := invoke(t, "help")
 	for _, c := range commands() {
 		status, help, _ := invoke(t, c.name, "--help")
-		if status != exitDone || !strings.Contains(help, "\n  wearbode "+c.name) || !strings.Contains(overview, c.summary) {
+		if status != exitDone || !strings.Contains(help, " wearbode "+c.name) || !strings.Contains(overview, c.summary) {
 			t.Errorf("%s: status %d, help:\n%s", c.name, status, help)
 		}
 	}

@@ -70,6 +70,9 @@ func serve(ctx context.Context, in io.Reader, out io.Writer, batch bool) error {
 		}
 	}()
 	for r := range requests {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		// The space tells the client that the work has begun. Until then it may send the request to a new server.
 		if _, err := io.WriteString(out, " "); err != nil {
 			return err

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"example.org/wearbode/internal/browser"
+	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/internal/testenv"
 )
 
@@ -24,17 +25,20 @@ func wavyProfile(t testing.TB, column string, n int, amplitude float64) string {
 	return tempFile(t, "load.csv", text.String())
 }
 
-// validationPage runs validate, and returns the path and the text of its report.
-func validationPage(t *testing.T, args ...string) (path, html string) {
+// reportPage runs life or sweep if the arguments start with that, or else validate. It returns the path and the text of the report.
+func reportPage(t *testing.T, args ...string) (path, html string) {
 	t.Helper()
 	path = filepath.Join(t.TempDir(), "r.html")
-	if status, _, stderr := invoke(t, append([]string{"validate", "--report", path}, args...)...); status != exitDone {
+	if len(args) == 0 || args[0] != "life" && args[0] != "sweep" {
+		args = append([]string{"validate"}, args...)
+	}
+	if status, _, stderr := invoke(t, append(args, "--report", path)...); status != exitDone {
 		t.Fatalf("%v: status %d: %s", args, status, stderr)
 	}
 	return path, read(t, path)
 }
 
-func TestValidationPagesInABrowser(t *testing.T) {
+func TestPagesInABrowser(t *testing.T) {
 	const column = "<script>alert(1)</script>"
 	tab, load := browser.Start(t), wavyProfile(t, column, 3000, 80)
 	psd := tempFile(t, "psd.csv", "f_hz,psd\n0.1,500\n1,500\n")
@@ -43,8 +47,12 @@ func TestValidationPagesInABrowser(t *testing.T) {
 		"inverter": {load, "--study", testenv.Root("testdata", "inverter.toml")},
 		"spectrum": {"--psd", psd, "--of", "current", "--mean", "120", "--records", "2"},
 		"fleet":    {load, wavyProfile(t, "i", 500, 30)},
+		"life":     {"life", load, "--samples", "1000"},
+		"heat map": {"sweep", load, "--vary", "converter.f_sw=1e3..1e5/12/log", "--vary", "switch.name=a,b," + column},
+		"ranking":  {"sweep", load, "--rank"},
+		"laws":     {"sweep", load, "--laws"},
 	} {
-		path, _ := validationPage(t, args...)
+		path, _ := reportPage(t, args...)
 		tab.Open(path)
 		for _, width := range []int{1280, 360} {
 			tab.Resize(width)
@@ -58,9 +66,52 @@ func TestValidationPagesInABrowser(t *testing.T) {
 		}
 		tab.Eval(`({scripts: document.scripts.length, text: document.body.innerText,
 			figures: [...document.querySelectorAll("svg")].filter(svg => svg.getBoundingClientRect().width > 0).length})`, &seen)
-		if seen.Scripts != 1 || seen.Figures == 0 || name == "inverter" && !strings.Contains(seen.Text, column) {
+		if seen.Scripts != 1 || seen.Figures == 0 || (name == "inverter" || name == "heat map") && !strings.Contains(seen.Text, column) {
 			t.Errorf("%s: %d scripts and %d figures, with the text:\n%s", name, seen.Scripts, seen.Figures, seen.Text)
 		}
+	}
+	checkZoom(t, tab)
+}
+
+// checkZoom drags across a ramp of 1 A in each second, whose values are known at every place.
+func checkZoom(t *testing.T, tab *browser.Tab) {
+	ramp := "time_s,current_a\n"
+	for k := range 201 {
+		ramp += fmt.Sprintf("%d,%[1]d\n", k)
+	}
+	path, _ := reportPage(t, tempFile(t, "ramp.csv", ramp), "--study", tempFile(t, "study.toml", squareLawStudy))
+	for _, width := range []int{1280, 360} {
+		tab.Resize(width)
+		tab.Open(path)
+		// The first panel's place on the screen is taken from the line as it is drawn at first.
+		var line struct{ Left, Width, Top, Height float64 }
+		tab.Eval(`var figure = document.querySelector("figure"), svg = [...figure.querySelectorAll("[role=img] > svg")].find(s => s.clientWidth);
+			svg.scrollIntoView(); svg.querySelector('[style*="stroke: rgb(0, 114, 178)"], [style*="stroke:#0072B2"]').getBoundingClientRect().toJSON()`, &line)
+		mouse := func(event string, share float64) {
+			tab.Call("Input.dispatchMouseEvent", browser.Params{"type": event, "x": line.Left + share*line.Width, "y": line.Top + line.Height/2, "button": "left", "clickCount": 1}, nil)
+		}
+		want := func(texts ...string) {
+			t.Helper()
+			var shown string
+			tab.Eval(`figure.querySelector(".values").innerText + "\n" + [...svg.querySelectorAll("text")].map(t => t.textContent).join("|")`, &shown)
+			expect.Contains(t, shown, texts...)
+		}
+		mouse("mouseMoved", 0.25)
+		want("Time (s): 50\n", "Current (A): 50.0\n", "Loss (W): 25.0\n", "Tj (°C): 52.5\n")
+		mouse("mousePressed", 0.6)
+		mouse("mouseMoved", 0.55)
+		mouse("mouseReleased", 0.5)
+		mouse("mouseMoved", 0.25)
+		want("Time (s): 105\n", "Current (A): 105.0\n", "|110|")
+		var drawn float64 // the height of the new line within its panel, which is that of 20 A and a step on each side
+		tab.Eval(`svg.querySelector(":scope svg path").getBoundingClientRect().height`, &drawn)
+		expect.Near(t, "the zoomed line's height", drawn, line.Height*22/200, 0.1)
+		for _, problem := range tab.Problems() {
+			t.Errorf("zoomed at %d pixels: %s", width, problem)
+		}
+		tab.Eval(`figure.querySelector("button").click()`, nil)
+		mouse("mouseMoved", 0.75)
+		want("Time (s): 150\n", "|0|")
 	}
 }
 
@@ -74,14 +125,18 @@ func TestEveryKindOfLoadGetsItsPage(t *testing.T) {
 		want    string
 	}{
 		"constant":       {[]string{constant}, 1, "no thermal cycle does damage"},
-		"constant fleet": {[]string{constant, constant}, 1, "unlimited"},
+		"constant fleet": {[]string{constant, constant}, 2, "unlimited"},
+		"constant life":  {[]string{"life", constant, "--samples", "1000"}, 0, "no thermal cycle does damage"},
+		"constant sweep": {[]string{"sweep", constant, "--vary", "peak=10,20"}, 0, "unlimited"},
+		"target":         {[]string{"sweep", load, "--vary", "peak=50..300", "--target-life", "10"}, 1, "needs peak at most"},
+		"empty shard":    {[]string{"sweep", load, "--vary", "peak=50", "--shard", "2/2"}, 0, "part 2 of 2"},
 		"once":           {[]string{load, "--once", "--t-on", "span"}, 4, "a single run from ambient"},
 		"welch":          {[]string{load, "--welch", "--segment", "25"}, 4, "spectra by Welch"},
 		"too hot":        {[]string{load, "--peak", "330"}, 4, "above the rating"},
 		"loss":           {[]string{"--psd", line, "--of", "loss", "--mean", "150", "--records", "2"}, 2, "mean 150 W"},
 		"temperature":    {[]string{"--psd", line, "--of", "temperature", "--mean", "90", "--records", "2"}, 2, "deviation 4.47 K"},
 	} {
-		_, html := validationPage(t, test.args...)
+		_, html := reportPage(t, test.args...)
 		if got := strings.Count(html, "<figure>"); got != test.figures || !strings.Contains(html, test.want) {
 			t.Errorf("%s: %d figures, want %d and the words %q", name, got, test.figures, test.want)
 		}

@@ -18,7 +18,8 @@ func render(t *testing.T, p Page) string {
 func everywhere(s string) Page {
 	blocks := []Block{
 		Text(s), Facts{{s, s}}, Table{[]string{s, s}, [][]string{{s, s}}},
-		Figure{chart.New(chart.Axis{Label: s}, chart.Axis{}), s},
+		Figure{chart.New(chart.Axis{Label: s}, chart.Axis{Names: []string{s}}, chart.Series{Kind: chart.Points, Y: []float64{0}, Labels: []string{s}}), s},
+		TimePlot{chart.New(chart.Axis{}, chart.Axis{}, chart.Series{Y: []float64{0, 1}}), s},
 	}
 	return Page{
 		Title: s, Subtitle: s, Footer: s, Summary: []string{s}, Warnings: []string{s},

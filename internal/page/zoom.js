@@ -27,7 +27,7 @@ for (const bar of document.querySelectorAll(".zoom")) {
 
   let shortest = (to - from) / 100; // stretch of time that can be shown
   for (const panel of data.panels) {
-    const sums = (changes, sum = 0) => changes.map(change => change === null ? NaN : (sum += change) * panel.unit);
+    const sums = (changes, sum = 0) => changes.map(change => change === null ? Number("gap") : (sum += change) * panel.unit);
     for (const s of panel.series ??= []) {
       s.y = sums(s.y);
       s.y2 = s.kind === "envelope" ? sums(s.y2 ?? []) : null;
@@ -39,12 +39,12 @@ for (const bar of document.querySelectorAll(".zoom")) {
 
   const drawSeries = (parent, s, xOf, yOf, width) => {
     const [first, end] = [Math.max(search(s.x, from) - 1, 0), search(s.x, to) + 1];
-    const points = y => s.x.slice(first, end).map((x, k) => `${xOf(x).toFixed(1)},${yOf(y[first + k]).toFixed(1)}`);
+    const points = y => s.x.slice(first, end).map((x, k) => Number.isFinite(y[first + k]) && `${xOf(x).toFixed(1)},${yOf(y[first + k]).toFixed(1)}`);
     let d;
     if (s.kind === "hlines") d = s.y.map(y => `M${xOf(from)},${yOf(y)}H${xOf(to)}`).join("");
     else if (s.kind === "vlines") d = s.x.map(x => `M${xOf(x)},0V9999`).join("");
-    else if (s.y2) d = `M${[...points(s.y), ...points(s.y2).reverse()].filter(p => !p.includes("NaN")).join(" ")}Z`;
-    else d = points(s.y).map((p, k, all) => p.includes("NaN") ? "" : (k && !all[k - 1].includes("NaN") ? "L" : "M") + p).join("");
+    else if (s.y2) d = `M${[...points(s.y), ...points(s.y2).reverse()].filter(p => p).join(" ")}Z`;
+    else d = points(s.y).map((p, k, all) => p ? (all[k - 1] ? "L" : "M") + p : "").join("");
     draw(parent, "path", { d, stroke: s.color, fill: s.y2 ? s.color : "none", "stroke-dasharray": s.dashed ? "5 3" : "none",
       "stroke-width": s.y2 || end - first > width || s.kind.endsWith("lines") ? 0.9 : 1.4 });
   };
@@ -61,7 +61,7 @@ for (const bar of document.querySelectorAll(".zoom")) {
         if (s.sampled) time ??= s.x[nearest];
         const at = y => s.sampled || before === next ? y[nearest] : y[before] + share * (y[next] - y[before]);
         const [low, high] = [s.y, s.y2 ?? s.y].map(y => format(at(y), panel.unit));
-        if (!isNaN(at(s.y))) lines.push(`${panel.label}${s.name && ", " + s.name}: ${low === high ? low : `${low} to ${high}`}`);
+        if (Number.isFinite(at(s.y))) lines.push(`${panel.label}${s.name && ", " + s.name}: ${low === high ? low : `${low} to ${high}`}`);
       }
     }
     return [`${data.label}: ${Number((time ?? t).toPrecision(6))}`, ...lines].join("\n");

@@ -27,7 +27,8 @@ class Request:
         self._fields = {
             "command": command, "folder": os.getcwd(), "fleet": several is not None, "inputs": self._inputs,
             "operands": [] if data is None else self._names(data, "table" if self._is_table else "profile"),
-            "options": {name: texts for name, value in options.items() if (texts := self._option(name, value)) is not None},
+            "options": {name: texts for name, value in options.items()
+                        if (texts := self._option(name, value)) is not None},
         }
 
     def parts(self) -> list[memoryview]:
@@ -58,7 +59,7 @@ class Request:
             return ['"' + f"{key}={item}".replace('"', '""') + '"' for key, item in value.items()]
         for key, item in value.items():
             if isinstance(item, Mapping) and "." not in key and key not in _USUALLY_REPLACED:
-                self.warnings.append(f"set replaces the whole section {key!r}, so the study's other keys there are lost; "
+                self.warnings.append(f"set replaces the whole section {key!r}, so its other keys are lost; "
                                      f"to keep them, give single keys such as '{key}.{next(iter(item), 'KEY')}'")
         return [f"{key}={_toml.value_text(item, key)}" for key, item in value.items()]
 

@@ -40,7 +40,7 @@ def value_text(value: Any, key: str) -> str:
         return "{" + ", ".join(_entries(value, key)) + "}"
     if isinstance(value, Iterable) and not isinstance(value, bytes):
         return "[" + ", ".join(value_text(item, key) for item in value) + "]"
-    raise InputError(f"{key} is {value!r}, which a study cannot hold; give a number, a text, a list, a dict or a system")
+    raise InputError(f"{key} is {value!r}, and no study holds that; give a number, a text, a list, a dict or a system")
 
 
 def _entries(table: Mapping[str, Any], key: str) -> list[str]:

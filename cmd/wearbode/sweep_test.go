@@ -1,0 +1,202 @@
+package main
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/testenv"
+)
+
+// squareLawStudy has a loss of r_on i² into 0.5 K/W without a lag, under N = 1e12 / swing⁵.
+const squareLawStudy = `
+converter = { v_dc = 600.0, f_sw = 0.0 }
+switch = { r_on = 0.01, foster = { r = [0.5], tau = [1e-3] } }
+cooling = { ambient = 40.0 }
+law = { name = "power", a = 1e12, alpha = 5.0 }
+`
+
+// resistorYears is the life under squareSweep's load: one swing of r_on × 0.5 K/W × peak² in every 2 s.
+func resistorYears(rOn, peak float64) float64 {
+	return 2e12 / math.Pow(0.5*rOn*peak*peak, 5) / (365.25 * 86400)
+}
+
+// squareSweep moves to a new folder, and returns a function that gives the arguments of a sweep on a square wave of 100 A.
+func squareSweep(t *testing.T) func(flags string) []string {
+	t.Chdir(t.TempDir())
+	write(t, "study.toml", squareLawStudy)
+	write(t, "square.csv", "time_s,current_a,air_c\n0,0,20\n1,100,20\n2,0,20\n3,100,20\n")
+	return func(flags string) []string { return strings.Fields("sweep square.csv --study study.toml " + flags) }
+}
+
+func rowsOf(t *testing.T, result map[string]any, key string) (rows []map[string]any) {
+	for _, row := range at[[]any](t, result, key) {
+		rows = append(rows, row.(map[string]any))
+	}
+	return rows
+}
+
+func TestSweepGivesTheClosedFormForEveryCombination(t *testing.T) {
+	args := squareSweep(t)
+	rows := rowsOf(t, invokeJSON(t, args("--vary switch.r_on=-50%..+50%/3 --vary peak=50,100 --vary cooling.ambient=30,air_c")...), "rows")
+	if len(rows) != 12 {
+		t.Fatalf("%d rows", len(rows))
+	}
+	for k, row := range rows {
+		rOn, peak, ambient := []float64{0.005, 0.01, 0.015}[k/4], []float64{50, 100}[k/2%2], []any{30.0, "air_c"}[k%2]
+		if want := (map[string]any{"switch.r_on": rOn, "peak": peak, "cooling.ambient": ambient}); !reflect.DeepEqual(row["set"], want) {
+			t.Errorf("row %d sets %v, want %v", k, row["set"], want)
+		}
+		wantNear(t, row, "life_years", resistorYears(rOn, peak), 1e-9)
+		wantNear(t, row, "life_gain", resistorYears(rOn, peak)/resistorYears(0.01, 100), 1e-9)
+		wantNear(t, row, "tj_max_c", []float64{30, 20}[k%2]+0.5*rOn*peak*peak, 1e-9)
+		wantNear(t, row, "mean_loss_w", rOn*peak*peak/2, 1e-9)
+	}
+}
+
+func TestSweepReadsItsProfileOnce(t *testing.T) {
+	args := squareSweep(t)("--vary switch.r_on=0.005..0.01/8")
+	r, w, err := os.Pipe()
+	expect.NoError(t, err)
+	expect.Must(io.WriteString(w, read(t, "square.csv")))
+	release(w)
+	stdin := os.Stdin
+	os.Stdin, args[1] = r, "-"
+	defer func() { release(r); os.Stdin = stdin }()
+	wantNear(t, rowsOf(t, invokeJSON(t, args...), "rows")[7], "life_gain", 1, 1e-12)
+}
+
+func TestSweepGoesOnPastAFailureAndRefusesWhatNoVariantCanDo(t *testing.T) {
+	args := squareSweep(t)
+	status, stdout, stderr := invoke(t, args("--vary switch.r_on=0.01,-1,0.03 --csv rows.csv")...)
+	table := expect.Must(csv.NewReader(strings.NewReader(read(t, "rows.csv"))).ReadAll())
+	if last := len(table[0]) - 1; status != exitFailed || len(table) != 4 || table[1][last] != "" || !strings.Contains(table[2][last], "r_on") || table[3][last-2] != "tj" {
+		t.Errorf("status %d, and the table %q", status, table)
+	}
+	expect.Contains(t, stdout, "no result", "BEYOND ITS RATINGS")
+	expect.Contains(t, stderr, "variant 2: no result", "variant 3: the switch's Tj reaches 190.0 °C", "1 of 3 variants failed")
+	wantWarning(t, invokeJSON(t, args("--vary converter.v_dc=400,600 --vary peak=50,100")...), "the same for every value of converter.v_dc", true)
+	wantWarning(t, invokeJSON(t, args("--vary cooling.ambient=20,30")...), "the same for every value", false)
+	for flags, words := range map[string]string{
+		"--vary switch.ron=1,2": `did you mean "r_on"`, "--rank --vary peak=9 --vary law.alfa=4": `did you mean "alpha"`, "": "something to vary",
+		"--vary peak=1..9/101 --vary law.a=1..9/100": "at most 10,000", "--vary peak=1 --vary Peak=2": "twice", "--vary peak=1,2 --shard 3/2": "from 1 to N",
+		"--rank --shard 1/2": "one run", "--vary law.name=lesit,skim63 --target-life 1": "two numbers", "--vary peak=1..9 --target-life 0": "above zero",
+	} {
+		wantFailure(t, exitUsage, args(flags), words)
+	}
+	wantFailure(t, exitFailed, args("--vary peak=1,2 --column amps"), `no column "amps"`)
+	write(t, "device.xml", read(t, testenv.Root("examples", "mosfet.xml")))
+	wantFailure(t, exitFailed, args("--vary switch.file=device.xml --report device.xml --force"), "would overwrite the input")
+}
+
+func TestTargetIsMetAtTheValueThatIsGiven(t *testing.T) {
+	args := squareSweep(t)
+	for flags, want := range map[string]struct {
+		met          string
+		value, years float64
+	}{
+		"--vary peak=150..10":             {"below", 61.23, resistorYears(0.01, 61.2345)},
+		"--vary switch.r_on=-90%..+50%":   {"below", 0.007, resistorYears(0.007, 100) * (1 - 1e-6)},
+		"--vary switch.r_on=-1,0.007,1":   {"above", 0, 1e-5}, // only the failures limit it
+		"--vary converter.parallel=1..40": {"above", 8, resistorYears(0.01, 100/7.5)},
+		"--vary cooling.ambient=0..200":   {"below", 125, 1e-9}, // the rated 175 °C
+		"--vary peak=10..20":              {"all", math.NaN(), resistorYears(0.01, 20.01)},
+		"--vary peak=20..30":              {"none", math.NaN(), resistorYears(0.01, 19.99)},
+	} {
+		_, stdout, _ := invoke(t, args(fmt.Sprintf("%s --json --target-life %.17g", flags, want.years))...)
+		var result map[string]any
+		expect.NoError(t, json.Unmarshal([]byte(stdout), &result))
+		value, found := at[map[string]any](t, result, "target")["value"].(float64)
+		if met := at[string](t, result, "target/met"); met != want.met || found == math.IsNaN(want.value) || math.Abs(value-want.value) > 1e-3*want.value+1e-7 {
+			t.Errorf("%s: met %q at %v, want %v", flags, met, value, want)
+		}
+		if found && at[float64](t, result, "target/row/life_years") < want.years {
+			t.Errorf("%s: the value misses the target", flags)
+		}
+		wantWarning(t, result, "no value was found", !found)
+		wantWarning(t, result, "another limit", want.value == 0)
+	}
+}
+
+func TestRankingFollowsTheExponents(t *testing.T) {
+	var keys []string
+	effects := map[string]float64{"peak": math.Pow(1.1/0.9, 10), "switch.r_on": math.Pow(1.1/0.9, 5), "switch.foster.r": math.Pow(1.1/0.9, 5), "cooling.ambient": 1}
+	for _, entry := range rowsOf(t, invokeJSON(t, squareSweep(t)("--rank --peak 80")...), "ranking") {
+		keys = append(keys, at[string](t, entry, "key"))
+		wantNear(t, entry, "effect", max(effects[keys[len(keys)-1]], 1), 1e-9)
+	}
+	if len(keys) != 6 || keys[0] != "peak" || !slices.Contains(keys[1:3], "switch.r_on") {
+		t.Errorf("the ranking is %q", keys)
+	}
+	one := rowsOf(t, invokeJSON(t, squareSweep(t)("--rank --vary switch.r_on=0.005 --vary peak=110")...), "ranking")
+	wantNear(t, one[0], "effect", 32, 1e-9)
+	wantNear(t, one[1], "effect", math.Pow(1.1, 10), 1e-9)
+}
+
+func TestSpreadOverLawsIsThatOfSeparateRunsOfLife(t *testing.T) {
+	inputs := []string{testenv.Root("testdata", "released", "inputs", "pulses.csv"), "--study", testenv.Root("testdata", "dc.toml"), "--set", "scatter.samples=1000", "--hours-per-year", "500"}
+	result := invokeJSON(t, append([]string{"sweep", "--laws"}, inputs...)...)
+	var all []float64
+	for _, row := range rowsOf(t, result, "rows") {
+		law := fmt.Sprintf("law={name=%q,factor=0.33}", at[string](t, row, "set/law.name"))
+		law = strings.Replace(law, `plate"`, `plate",low_swing=false`, 1)
+		all = append(all, at[float64](t, invokeJSON(t, append([]string{"life", "--set", law}, inputs...)...), "b10_years"))
+		wantNear(t, row, "b10_years", all[len(all)-1], 1e-12)
+		wantNear(t, row, "life_gain", all[len(all)-1]/all[0], 1e-12)
+	}
+	wantNear(t, result, "spread/ratio", slices.Max(all)/slices.Min(all), 1e-12)
+	if measure := at[string](t, invokeJSON(t, squareSweep(t)("--vary life.hours_per_year=100 --set scatter.samples=1000")...), "measure"); measure != "b10_years" {
+		t.Errorf("a key of [life] is compared by %s", measure)
+	}
+}
+
+func TestShardsAddUpToTheWhole(t *testing.T) {
+	sweep := squareSweep(t)("--vary peak=50..100/5")
+	fleet := strings.Fields("simulate --study study.toml b.csv a.csv c.csv missing.csv")
+	for _, name := range fleet[3:6] {
+		write(t, name, read(t, "square.csv"))
+	}
+	for _, args := range [][]string{sweep, fleet} {
+		lines := func(more ...string) []string {
+			_, stdout, _ := invoke(t, slices.Concat(args, []string{"--csv", "-"}, more)...)
+			return slices.Collect(strings.Lines(stdout))
+		}
+		whole := lines()
+		for _, n := range []int{1, 2, 7} {
+			joined := whole[:1:1]
+			for i := range n {
+				if args[0] == "simulate" { // each machine's shell may give another order
+					slices.Reverse(args[3:])
+				}
+				part := lines("--shard", fmt.Sprintf("%d/%d", i+1, n))
+				if joined = append(joined, part[1:]...); part[0] != whole[0] || len(part) > 2+len(whole)/n {
+					t.Errorf("shard %d of %d is %q", i+1, n, part)
+				}
+			}
+			if len(whole) < 5 || !slices.Equal(slices.Sorted(slices.Values(joined)), slices.Sorted(slices.Values(whole))) {
+				t.Errorf("%d shards give %q, and not %q", n, joined, whole)
+			}
+		}
+	}
+}
+
+func TestLifeTableHoldsTheResult(t *testing.T) {
+	inInputsFolder(t)
+	result := invokeJSON(t, "life", "inputs/pulses.csv", "--study", "examples/study.toml", "--samples", "1000", "--csv", "life.csv")
+	table := expect.Must(csv.NewReader(strings.NewReader(read(t, "life.csv"))).ReadAll())
+	for row, prefix := range []string{"", "devices/switch/"} {
+		for k, name := range table[0][2:9] {
+			var got float64
+			expect.Must(fmt.Sscan(table[row+1][k+2], &got))
+			wantNear(t, result, prefix+name, got, 1e-15)
+		}
+	}
+}
