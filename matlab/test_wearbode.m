@@ -57,6 +57,9 @@ function tables(examples)
 r = wearbode('sweep', repmat([0, 100], 1, 10), 'step', 0.5, 'study', resistor(), 'vary', {'switch.r_on', [0.01, -1, 0.005]});
 assert([r.rows.life_gain], [1, NaN, 32], -1e-9);
 assert(isempty(r.rows(1).error) && ~isempty(r.rows(2).error));
+r = wearbode('sweep', [5, 5], 'step', 1, 'study', resistor(), 'vary', {'switch.foster.r', [1, 2; 3, 4]; 'switch.foster.tau', {[1, 2]}});
+assert([r.rows.life_years], [NaN, NaN]); % unlimited
+assert(r.rows(2).set.switch_foster_r, [3; 4]);
 r = wearbode('simulate', {fullfile(examples, 'drive.csv'), [1, NaN, 3]}, 'step', 0.5);
 assert(numel(r.profiles) == 2 && ~isempty(strfind(r.profiles(2).error, '<profile 2>: index 2')));
 end

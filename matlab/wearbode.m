@@ -104,8 +104,10 @@ for k = 1:2:numel(pairs)
         text = char(value);
     elseif iscell(value)
         text = joined(each(@tomlValue, value));
-    else
+    elseif isvector(value)
         text = joined(each(@tomlValue, num2cell(value)));
+    else % each row is one value
+        text = joined(each(@tomlValue, num2cell(value, 2)));
     end
     texts{end + 1} = [char(pairs{k}), '=', text]; %#ok<AGROW>
 end
@@ -308,7 +310,8 @@ for name = fieldnames(value).'
     items = each(@tidy, {value.(name{1})});
     if any(strcmp(name{1}, {'warnings', 'notes'}))
         items(cellfun(@isempty, items)) = {{}};
-    elseif any(cellfun(@(x) isnumeric(x) && isscalar(x), items)) % so that [rows.life_years] has an entry for each row
+    elseif any(cellfun(@(x) isnumeric(x) && isscalar(x), items)) || ~isempty(regexp(name{1}, '_(years|gain)$', 'once'))
+        % So that [rows.life_years] has an entry for each row.
         items(cellfun(@isempty, items)) = {NaN};
     end
     [value.(strrep(name{1}, 'xSwitch', 'switch'))] = items{:};

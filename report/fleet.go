@@ -112,7 +112,7 @@ func (f Fleet) Write(w io.Writer, system model.System, about About) error {
 			output.Ratio(r.Ratio(r.Weakest(), d.Method)), string(d.Verdict.Trust), d.Name, output.Number(counted.Damage)})
 		warnings.Add(name, strings.Join(describe.About{Warnings: m.Warnings}.AllWarnings(r.Warnings), " "))
 	}
-	p := describe.About(about).NewPage(fmt.Sprintf("Lives on %s profiles", output.Count(len(f))), failures)
+	p := describe.About(about).NewPage("Lives on "+output.Count(len(f))+" profile"+describe.When(len(f) != 1, "s"), failures)
 	p.Subtitle, p.Headlines = cmp.Or(about.Name, folder), lives.headlines()
 	p.Sections = []page.Section{
 		{Title: "The distribution of lives", Blocks: []page.Block{lives.figure()}},

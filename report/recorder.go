@@ -223,7 +223,7 @@ func (r *recorder) timeline(converter *device.Converter, step float64) page.Time
 	}
 	tj.Series = append(tj.Series, r.ratings(converter.Parts())...)
 
-	caption := "The loss and the junction temperature Tj are those of a single device."
+	caption := "The loss and the junction temperature Tj are those of a single device. Each step is drawn at its start, with the Tj that it ends on."
 	if converter.Inverter() {
 		caption += " Each device is shown in its weakest position, at the worst starting angle. The loss is the mean over a step. The band of Tj shows the ripple at the output frequency."
 	}

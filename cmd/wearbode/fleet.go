@@ -92,6 +92,9 @@ func runFleet[R app.Row](c *call, f *rowChoice, request app.ProfileRequest, head
 	if err != nil {
 		return err
 	}
+	if table && fleet.ShardNote != "" {
+		c.printMessages(app.Messages{Notes: []string{fleet.ShardNote}})
+	}
 	if table && fleet.TextPlot != "" {
 		if _, err := io.WriteString(c.stdout, "\n"+fleet.TextPlot); err != nil {
 			return err

@@ -93,6 +93,12 @@ func TestSweepGoesOnPastAFailureAndRefusesWhatNoVariantCanDo(t *testing.T) {
 		wantFailure(t, exitUsage, args(flags), words)
 	}
 	wantFailure(t, exitFailed, args("--vary peak=1,2 --column amps"), `no column "amps"`)
+	write(t, "mix.toml", squareLawStudy+"[[life.mission]]\nfile = \"square.csv\"\nshare = 1\n")
+	wantFailure(t, exitUsage, strings.Fields("sweep --study mix.toml --b10 --vary peak=1"), "name one PROFILE")
+	wantNear(t, rowsOf(t, invokeJSON(t, args("--vary cooling.ambient=20 --vary cooling={ambient=90}")...), "rows")[0], "tj_max_c", 70, 1e-9)
+	if _, rows, _ := invoke(t, args("--set switch.r_on=-1 --vary switch.r_on=-1,0.01 --shard 1/2 --jsonl")...); !strings.HasPrefix(rows, `{"variant":1,`) {
+		t.Errorf("a shard whose only variant fails like the study gives %q", rows)
+	}
 	write(t, "device.xml", read(t, testenv.Root("examples", "mosfet.xml")))
 	wantFailure(t, exitFailed, args("--vary switch.file=device.xml --report device.xml --force"), "would overwrite the input")
 }
@@ -103,13 +109,16 @@ func TestTargetIsMetAtTheValueThatIsGiven(t *testing.T) {
 		met          string
 		value, years float64
 	}{
-		"--vary peak=150..10":             {"below", 61.23, resistorYears(0.01, 61.2345)},
-		"--vary switch.r_on=-90%..+50%":   {"below", 0.007, resistorYears(0.007, 100) * (1 - 1e-6)},
-		"--vary switch.r_on=-1,0.007,1":   {"above", 0, 1e-5}, // only the failures limit it
-		"--vary converter.parallel=1..40": {"above", 8, resistorYears(0.01, 100/7.5)},
-		"--vary cooling.ambient=0..200":   {"below", 125, 1e-9}, // the rated 175 °C
-		"--vary peak=10..20":              {"all", math.NaN(), resistorYears(0.01, 20.01)},
-		"--vary peak=20..30":              {"none", math.NaN(), resistorYears(0.01, 19.99)},
+		"--vary peak=150..10":                             {"below", 61.23, resistorYears(0.01, 61.2345)},
+		"--vary switch.r_on=-90%..+50%":                   {"below", 0.007, resistorYears(0.007, 100) * (1 - 1e-6)},
+		"--vary switch.r_on=-1,0.007":                     {"some", math.NaN(), 1e-5},
+		"--vary peak=0..150":                              {"below", 61.23, resistorYears(0.01, 61.2345)}, // a peak of zero fails
+		"--vary peak=-1,150,60 --set switch.i_max=110":    {"below", 110, 1e-9},
+		"--vary converter.f_sw=0,1 --set switch.i_max=90": {"all", math.NaN(), 1e-9}, // the study is above that too
+		"--vary converter.parallel=1..40":                 {"above", 8, resistorYears(0.01, 100/7.5)},
+		"--vary cooling.ambient=0..200":                   {"below", 125, 1e-9}, // the rated 175 °C
+		"--vary peak=10..20":                              {"all", math.NaN(), resistorYears(0.01, 20.01)},
+		"--vary peak=20..30":                              {"none", math.NaN(), resistorYears(0.01, 19.99)},
 	} {
 		_, stdout, _ := invoke(t, args(fmt.Sprintf("%s --json --target-life %.17g", flags, want.years))...)
 		var result map[string]any
@@ -122,8 +131,10 @@ func TestTargetIsMetAtTheValueThatIsGiven(t *testing.T) {
 			t.Errorf("%s: the value misses the target", flags)
 		}
 		wantWarning(t, result, "no value was found", !found)
-		wantWarning(t, result, "another limit", want.value == 0)
 	}
+	// An inverter's switch and diode take turns as the weakest, so the life is longest between motoring and braking.
+	both := invokeJSON(t, "sweep", "square.csv", "--study", testenv.Root("testdata", "inverter.toml"), "--vary", "converter.power_factor=-1..1/5", "--target-life", "200")
+	wantWarning(t, both, "another limit for converter.power_factor", true)
 }
 
 func TestRankingFollowsTheExponents(t *testing.T) {

@@ -86,8 +86,9 @@ type FleetResult struct {
 	Profiles []Result `json:"profiles"`
 	Messages
 
-	Failed   int    `json:"-"`
-	TextPlot string `json:"-"` // of validate's ratios; may be empty
+	Failed    int    `json:"-"`
+	ShardNote string `json:"-"` // says that these are only some of the profiles; empty for the whole
+	TextPlot  string `json:"-"` // of validate's ratios; may be empty
 }
 
 // Failure is the result of a profile that failed.
@@ -112,6 +113,10 @@ func (r FleetRequest) Run(j *Job) (*FleetResult, error) {
 	}
 	fleet := &FleetResult{Messages: j.messages(nil)}
 	paths := r.Shard.paths(run.profiles())
+	if r.Shard.Count > 0 {
+		fleet.ShardNote = r.Shard.describe(len(paths), "profiles")
+		fleet.add([]string{fleet.ShardNote}, nil)
+	}
 	for k, pending := range startAll(paths, func(path string) Result { return run.result(j, path) }) {
 		bar := j.progress(fmt.Sprintf("profile %d of %d", k+1, len(paths)))
 		bar.Set(float64(k) / float64(len(paths)))

@@ -3,7 +3,9 @@ package app
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +13,7 @@ import (
 	"example.org/wearbode/internal/inmemory"
 	"example.org/wearbode/internal/progress"
 	"example.org/wearbode/internal/usage"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
 	"example.org/wearbode/profile"
 	"example.org/wearbode/study"
@@ -39,6 +42,7 @@ func (r Study) load(j *Job, others ...string) (*study.Study, error) {
 	}
 	if len(overrides) > 0 {
 		j.Messages.Notes = append(j.Messages.Notes, "the study is changed by "+strings.Join(r.Set, ", "))
+		j.Messages.add(nil, r.lostKeys(j, s, overrides))
 	}
 	return s, j.Files.Protect(append(s.Files(), others...)...)
 }
@@ -49,6 +53,24 @@ func (r Study) read(j *Job, overrides []study.Override) (*study.Study, error) {
 		return study.Parse(*input.Text, study.ParseOptions{Name: r.Path, Overrides: overrides, Generated: true})
 	}
 	return study.LoadWith(r.Path, overrides...)
+}
+
+// lostKeys returns a warning for each section that an override has replaced with one that lacks some of its keys.
+// A law and a device are left out, since those are meant to be replaced whole.
+func (r Study) lostKeys(j *Job, changed *study.Study, overrides []study.Override) (warnings []string) {
+	for _, o := range overrides {
+		if section := strings.ToLower(o.Key); !strings.Contains(section, ".") && !slices.Contains([]string{"law", "switch", "diode"}, section) {
+			own, err := r.read(j, nil)
+			if err != nil { // the overrides have corrected it
+				return nil
+			}
+			keys, _ := own.Value(section).(map[string]any)
+			if lost := slices.DeleteFunc(slices.Sorted(maps.Keys(keys)), func(key string) bool { return changed.Value(section+"."+key) != nil }); len(lost) > 0 {
+				warnings = append(warnings, fmt.Sprintf("Options.Set replaces the whole section [%s], which loses the study's %s; to keep the other keys, set single ones as %[1]s.KEY", section, warning.List(lost)))
+			}
+		}
+	}
+	return warnings
 }
 
 // Inputs is the part of a request that runs a study on profiles.

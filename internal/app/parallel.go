@@ -1,6 +1,7 @@
 package app
 
 import (
+	"fmt"
 	"runtime"
 	"slices"
 	"sync/atomic"
@@ -11,6 +12,11 @@ type Shard struct{ Index, Count int }
 
 // has reports whether the shard holds item k, from 0. The shards take the items in turn, which evens out their work.
 func (s Shard) has(k int) bool { return s.Count == 0 || k%s.Count == s.Index-1 }
+
+// describe says that the shard holds only so many of some items.
+func (s Shard) describe(n int, items string) string {
+	return fmt.Sprintf("this is part %d of %d, with only %d of the %s", s.Index, s.Count, n, items)
+}
 
 // paths returns the shard's part of the paths, in their order. That part does not depend on the order, which a shell can take from the locale.
 func (s Shard) paths(all []string) (own []string) {

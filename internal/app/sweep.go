@@ -35,6 +35,9 @@ func (r *SweepRequest) Run(j *Job) (*SweepResult, error) {
 	if err := cmp.Or(err, j.Files.Reserve(SweepReport, r.Report), j.reserveCSV(SweepTable, r.CSV)); err != nil {
 		return nil, err
 	}
+	if len(r.Profiles) == 0 && s.Value("life.mission") != nil {
+		return nil, usage.Errorf("sweep does not run the mix of the study's [[life.mission]]; name one PROFILE, or run life for each variant of the mix")
+	}
 	w := &variantRunner{job: j, request: r, base: sweep.Base{Study: s, Peak: r.Peak}, b10: r.B10}
 	defer w.profiles.release()
 	defer bulk.CollectLessOften()()

@@ -25,12 +25,15 @@ func (r *SweepResult) page(study string) page.Page {
 	if t := r.Target; t != nil {
 		h := page.Headline{Label: t.Key + ", for " + r.age(t.Years), Value: "no limit found", Tone: page.Caution}
 		if t.Row != nil {
-			h.Value, h.Note, h.Tone = t.Row.settings[0].Label, map[string]string{"below": "at most", "above": "at least"}[t.Met], ""
+			h.Value, h.Note, h.Tone = t.Row.firstLabel(), t.side(), ""
+			if t.Row.Violations != nil {
+				h.Note, h.Tone = h.Note+"; "+t.Row.beyondRatings(), page.Bad
+			}
 		}
 		p.Headlines, p.Summary = slices.Insert(p.Headlines, 0, h), []string{describe.Sentence(t.Verdict)}
 	}
 	if r.Shard.Count > 0 {
-		p.Summary = append(p.Summary, describe.Sentence(r.shardText()))
+		p.Summary = append(p.Summary, describe.Sentence(r.Shard.describe(len(r.Rows), "variants")))
 	}
 	if figures := r.figures(); figures != nil {
 		p.Sections = append(p.Sections, page.Section{Title: "What each change does", Blocks: figures})
@@ -112,8 +115,8 @@ func (r *SweepResult) marks(kind chart.Kind) (lines []chart.Series) {
 	return lines
 }
 
-// beyondRatings returns a series that marks the variants which exceed a rating, given the place of each row. It has no name if there is none.
-func (r *SweepResult) beyondRatings(place func(*SweepRow) (x, y float64)) chart.Series {
+// exceeding returns a series that marks the variants which exceed a rating, given the place of each row. It has no name if there is none.
+func (r *SweepResult) exceeding(place func(*SweepRow) (x, y float64)) chart.Series {
 	s := chart.Series{Kind: chart.Points, Color: chart.Black, Bold: true}
 	for _, row := range r.succeeded() {
 		if row.Violations != nil {
@@ -155,7 +158,7 @@ func (r *SweepResult) curves(across int) page.Figure {
 		add(&tj, "", func(row *SweepRow) float64 { return row.TjMax })
 		add(&loss, "", func(row *SweepRow) float64 { return row.MeanLoss })
 	}
-	beyond := r.beyondRatings(func(row *SweepRow) (x, y float64) { return row.settings[across].X, row.years() })
+	beyond := r.exceeding(func(row *SweepRow) (x, y float64) { return row.settings[across].X, row.years() })
 	life.Series = slices.Concat([]chart.Series{beyond}, life.Series, r.marks(chart.HLines))
 	if r.Target != nil && r.Target.Row != nil {
 		life.Series = append(life.Series, chart.Series{Kind: chart.VLines, X: []float64{r.Target.Row.settings[0].X}, Color: chart.Black, Dashed: true})
@@ -169,8 +172,15 @@ func (r *SweepResult) namedAxis(i int) (axis chart.Axis, place func(*SweepRow) f
 	a := r.axes[i]
 	axis.Label = a.Title()
 	places, numeric := map[*sweep.Setting]float64{}, a.Numeric()
-	for k, s := range a.Settings {
-		if places[&a.Settings[k]] = float64(k); numeric {
+	var settings []*sweep.Setting
+	for k := range a.Settings {
+		settings = append(settings, &a.Settings[k])
+	}
+	if numeric {
+		slices.SortStableFunc(settings, func(s, t *sweep.Setting) int { return cmp.Compare(s.X, t.X) })
+	}
+	for k, s := range settings {
+		if places[s] = float64(k); numeric {
 			axis.Names = append(axis.Names, describe.List(s.X))
 		} else {
 			axis.Names = append(axis.Names, s.Label)
@@ -206,7 +216,7 @@ func (r *SweepResult) heatMap(x, y int) page.Figure {
 	for _, row := range r.succeeded() {
 		heat.Z[int(xOf(row))][int(yOf(row))] = row.years()
 	}
-	beyond := r.beyondRatings(func(row *SweepRow) (x, y float64) { return xOf(row), yOf(row) })
+	beyond := r.exceeding(func(row *SweepRow) (x, y float64) { return xOf(row), yOf(row) })
 	beyond.Color, beyond.Bold = chart.Red, false
 	return page.Figure{Chart: chart.Figure{X: xAxis, Panels: []chart.Panel{{Y: yAxis, Heat: heat, Series: []chart.Series{beyond}, Height: 1.2}}},
 		Caption: "Each cell is one variant. A blank cell has no result, or an unlimited life."}
@@ -225,7 +235,7 @@ func (r *SweepResult) byValue(i int) page.Figure {
 			points.Labels = append(points.Labels, cmp.Or(r.changes(row, i), r.age(row.years())))
 		}
 	}
-	beyond := r.beyondRatings(func(row *SweepRow) (x, y float64) { return row.years(), yOf(row) })
+	beyond := r.exceeding(func(row *SweepRow) (x, y float64) { return row.years(), yOf(row) })
 	figure := chart.New(r.lifeAxis(), y, append(r.marks(chart.VLines), beyond, points)...)
 	figure.Title = title
 	return page.Figure{Chart: figure, Caption: "Each point is one variant. One without a result, or with an unlimited life, has none."}

@@ -61,7 +61,7 @@ func (r *SweepResult) spreadOverLaws() {
 		return
 	}
 	low, high := slices.MinFunc(rows, byYears), slices.MaxFunc(rows, byYears)
-	r.Spread = &LawSpread{high.years() / low.years(), low.years(), low.settings[0].Label, high.years(), high.settings[0].Label}
+	r.Spread = &LawSpread{high.years() / low.years(), low.years(), low.firstLabel(), high.years(), high.firstLabel()}
 	if r.Measure == byLife {
 		r.add([]string{"the laws end a life at different shares of failed devices; Options.B10 compares them at the same share"}, nil)
 	}

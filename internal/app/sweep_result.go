@@ -69,6 +69,14 @@ func (row *SweepRow) years() float64 {
 	return *cmp.Or(row.B10, &row.LifeYears)
 }
 
+// km returns the same life as a distance. It is 0 without a vehicle.
+func (l *SweepLife) km() float64 {
+	if l.B10 != nil {
+		return l.B10Km
+	}
+	return l.Km
+}
+
 func byYears(a, b *SweepRow) int { return cmp.Compare(a.years(), b.years()) }
 
 // compare sets a row's gain.

@@ -46,7 +46,7 @@ func (w *variantRunner) runAll(variants []sweep.Variant, result *SweepResult) er
 		return err
 	}
 	result.Study, result.Rows = rows[0], rows[1:]
-	if first := rows[0].err; first != nil && !slices.ContainsFunc(rows, func(row *SweepRow) bool { return row.Error != rows[0].Error }) {
+	if first := rows[0].err; first != nil && w.request.Shard.Count == 0 && !slices.ContainsFunc(rows, func(row *SweepRow) bool { return row.Error != rows[0].Error }) {
 		return first // no variant is the cause
 	}
 	for _, row := range rows {

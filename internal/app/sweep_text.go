@@ -23,12 +23,11 @@ func (r *SweepResult) age(years float64) string {
 
 // life formats a row's life, with the distance if there is a vehicle.
 func (r *SweepResult) life(row *SweepRow) string {
-	km := row.Km
-	if row.B10 != nil {
-		km = row.B10Km
-	}
+	km := row.km()
 	return r.age(row.years()) + describe.When(km > 0 && !math.IsInf(km, 1), ", or "+output.Number(km)+" km")
 }
+
+func (l *SweepLife) beyondRatings() string { return "BEYOND ITS RATINGS (" + l.exceeded() + ")" }
 
 func gainText(gain float64) string {
 	return output.Number(gain) + describe.When(!math.IsNaN(gain), "×")
@@ -63,7 +62,7 @@ func (r *SweepResult) headlines() (all page.Headlines) {
 			h.Note += "; " + gainText(row.Gain) + " the study's"
 		}
 		if row.Violations != nil {
-			h.Note, h.Tone = h.Note+"; BEYOND ITS RATINGS ("+row.exceeded()+")", page.Bad
+			h.Note, h.Tone = h.Note+"; "+row.beyondRatings(), page.Bad
 		}
 		all = append(all, h)
 	}
@@ -105,13 +104,9 @@ func (r *SweepResult) Summary() page.Facts {
 		text.add("Ranking", "%s; each is the key's longest life over its shortest", strings.Join(effects, ", "))
 	}
 	if r.Shard.Count > 0 {
-		text.add("Shard", "%s", r.shardText())
+		text.add("Shard", "%s", r.Shard.describe(len(r.Rows), "variants"))
 	}
 	return page.Facts(text)
-}
-
-func (r *SweepResult) shardText() string {
-	return fmt.Sprintf("this is part %d of %d, with only %d of the variants", r.Shard.Index, r.Shard.Count, len(r.Rows))
 }
 
 // Table returns a line for each variant, for the terminal and for the report. A ranking has them in its own order.
@@ -170,9 +165,8 @@ func (r *SweepResult) shownColumns() (columns []shownColumn) {
 		}
 	}
 	add(r.Measure == byB10, "B10", func(row *SweepRow) string { return r.age(row.years()) })
-	add(true, "Life"+describe.When(r.Measure == byB10, " without a break"), func(row *SweepRow) string {
-		return cmp.Or(describe.When(row.Km > 0 && row.Damage > 0, output.Number(row.Km)+" km"), output.Life(row.LifeYears))
-	})
+	add(true, "Life"+describe.When(r.Measure == byB10, " without a break"), func(row *SweepRow) string { return output.Life(row.LifeYears) })
+	add(r.hasVehicle, "Distance"+describe.When(r.Measure == byB10, " to B10"), func(row *SweepRow) string { return output.Number(row.km()) + " km" })
 	add(r.Study.SweepLife != nil, "Gain", func(row *SweepRow) string { return gainText(row.Gain) })
 	add(true, "Peak Tj", func(row *SweepRow) string { return fmt.Sprintf("%.1f °C", row.TjMax) })
 	add(true, "Mean loss", func(row *SweepRow) string { return output.Number(row.MeanLoss) + " W" })

@@ -136,6 +136,9 @@ func (r *ValidateRequest) writeFleet(j *Job, s *study.Study, results *FleetResul
 	var fleet report.Fleet
 	var first *ValidateResult
 	about := report.About{Study: s.Name()}
+	if results.ShardNote != "" {
+		about.Warnings = []string{results.ShardNote}
+	}
 	for _, result := range results.Profiles {
 		switch result := result.(type) {
 		case *Failure:

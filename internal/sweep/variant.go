@@ -117,6 +117,8 @@ func (b Base) With(v Variant) (changed Base, warnings []string, err error) {
 		}
 		overrides = append(overrides, o)
 	}
+	// A whole table goes first, so that it does not undo a key within it.
+	slices.SortStableFunc(overrides, func(p, q study.Override) int { return strings.Count(p.Key, ".") - strings.Count(q.Key, ".") })
 	warnings = append(warnings, b.inherited(overrides)...)
 	b.Study, err = b.Study.With(append(sections, overrides...)...)
 	return b, warnings, err

@@ -23,6 +23,8 @@ class Profiles(Case):
         timed = [(t, i), np.c_[t, i], np.c_[t, i].T, {"time_ms": 1e3 * t, "i (mA)": 1e3 * i, "author": "x"},
                  np.rec.fromarrays([t, i], names="time_s,current_a"), pd.Series(i, t), pd.Series(i, dates),
                  pd.Series(i, pd.to_timedelta(t, "s")), pd.DataFrame({"i": i, "when": dates}),
+                 (pd.Series(1e3 * t, name="time_ms"), pd.Series(i / 1e3, name="i_kA")), {"when": dates, "i": i},
+                 {"when": list(dates.to_pydatetime()), "i": i}, pd.DataFrame({"time_s": t, "i": i}, index=7 * t),
                  pd.DataFrame({"current_a": i, "u_v": np.nan}, index=pd.Index(500 * np.arange(20), name="time_ms"))]
         for k, profile in enumerate(stepped + timed):
             with self.subTest(k):
@@ -41,6 +43,8 @@ class Profiles(Case):
     def test_what_is_no_profile_is_refused(self):
         for words, profile in {"real numbers": np.array([1j, 2]), "shape": np.ones((2, 2, 2)), "no profile": 5.0,
                                "empty": [], "rows or several": [[0, 1], [1, 2], [2, 3]], "no numbers": {"a": ["x"]},
+                               "holds dicts": {"i": {0: 5, 1: 9}}, "one length": {"time_s": [0, 1], "i": [1, 2, 3]},
+                               "holds text such as '0,5'": {"current_a": ["0,5", "9,5"], "speed": [1, 2]},
                                "standard input": "-"}.items():
             with self.subTest(words), self.refused(words):
                 damage(profile, step=1)
@@ -91,6 +95,13 @@ class Commands(Case):
     def test_a_psd_may_be_two_arrays(self):
         r = wearbode.damage(psd=(np.array([0.1, 0.3]), np.array([500, 500])), of="temperature", mean=80)
         self.assertNear(r["variance"], 100)
+        series = pd.Series([500, 500], [0.1, 0.3], name="psd")
+        self.assertNear(wearbode.damage(psd=series, of="temperature", mean=80)["variance"], 100)
+
+    def test_durations_in_a_wear_log_are_in_seconds(self):
+        log = pd.Series(0.01 + 1e-5 * np.arange(60), pd.to_timedelta(np.arange(60), "h"), name="r_on")
+        r = wearbode.rul(log, threshold="+20%")
+        self.assertEqual((r["time_unit"], r["now"]), ("s", 59 * 3600))
 
     def test_options_and_keys(self):
         halved = {"switch.foster.r": np.array([0.25])}
@@ -100,6 +111,7 @@ class Commands(Case):
         vary = {"switch.r_on": ["-50%", "0%"], "peak": range(100, 101)}
         self.assertNear(wearbode.sweep(SQUARE, step=1, study=RESISTOR, vary=vary)["rows"][0]["life_gain"], 32)
         for words, options in {'mean "f_sw"': {"set": {"converter.fsw": 1}}, 'mean "once"': {"onse": True},
+                               "plain number": {"segment": np.timedelta64(10**8, "ns")}, "sections": {"study": []},
                                "finite": {"set": {"cooling.ambient": np.nan}}, "`peak` is 0": {"peak": 0},
                                r"^<study>: \[law\]": {"study": RESISTOR | {"law": {"name": "x"}}}}.items():
             with self.subTest(words), self.refused(words):
@@ -108,9 +120,10 @@ class Commands(Case):
     def test_warnings_are_warnings_of_the_caller(self):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            r = wearbode.simulate([0, 200], step=1, study=RESISTOR, set={"cooling": {"ambient": 40}})
+            r = wearbode.simulate([0, 200], step=1, study=RESISTOR | {"cooling": {"ambient": 0, "positions": 1}},
+                                  set={"cooling": {"ambient": 40}})
         self.assertEqual([str(w.message) for w in caught], r["warnings"])
-        self.assertRegex(" ".join(r["warnings"]), "replaces the whole section.*Tj reaches 240")
+        self.assertRegex(" ".join(r["warnings"]), "loses the study's positions.*Tj reaches 240")
         self.assertEqual({(w.category, w.filename) for w in caught}, {(wearbode.WearbodeWarning, __file__)})
 
     def test_text_stays_text(self):

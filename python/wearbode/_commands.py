@@ -40,7 +40,7 @@ def _run(command: str, operand: str, arguments: dict[str, Any]) -> Result:
         _child.close()
         raise WearbodeError(answer["error"])
     if result is None:
-        raise InputError(answer["error"])
+        raise InputError("\n".join([answer["error"], *request.warnings]))
     result["warnings"] = request.warnings + result["warnings"]
     texts = list(result["warnings"])
     if command in ("simulate", "damage", "validate"):

@@ -1,5 +1,6 @@
 """A function's arguments as a request to the program."""
 
+import datetime
 import json
 import numbers
 import os
@@ -10,14 +11,13 @@ from . import _columns, _toml
 from ._errors import InputError
 
 _TABLE_COMMANDS = ("calibrate", "rul")  # their tables may hold words and dates
-_USUALLY_REPLACED = ("law", "switch", "diode")
 
 
 class Request:
     """One run of a command. Data in memory get names such as <profile>, which stand in place of paths."""
 
     def __init__(self, command: str, data: Any, options: Mapping[str, Any]) -> None:
-        self.warnings: list[str] = []
+        self.warnings: list[str] = []  # about columns that could not be converted
         self._is_table = command in _TABLE_COMMANDS
         self._inputs: list[dict[str, Any]] = []
         self._values: list[memoryview] = []
@@ -46,6 +46,8 @@ class Request:
             return None
         if name in ("check", "history", "psd"):
             return self._names(value, name) or None
+        if name == "study" and not (_is_path(value) or isinstance(value, Mapping)):
+            raise InputError(f"study cannot be {value!r:.80}; give a path, or a dict of sections")
         if isinstance(value, Mapping):
             return self._mapping(name, value) or None
         return [_text(item, name) for item in (value if _is_collection(value) else [value])] or None
@@ -57,10 +59,6 @@ class Request:
             return [f"{key}={_variants(values, key)}" for key, values in value.items()]
         if name != "set":  # the program splits such a list as CSV
             return ['"' + f"{key}={item}".replace('"', '""') + '"' for key, item in value.items()]
-        for key, item in value.items():
-            if isinstance(item, Mapping) and "." not in key and key not in _USUALLY_REPLACED:
-                self.warnings.append(f"set replaces the whole section {key!r}, so its other keys are lost; "
-                                     f"to keep them, give single keys such as '{key}.{next(iter(item), 'KEY')}'")
         return [f"{key}={_toml.value_text(item, key)}" for key, item in value.items()]
 
     def _names(self, data: Any, role: str) -> list[str]:
@@ -75,11 +73,13 @@ class Request:
             return _text(data, role)
         named = _columns.split(data, "f_hz" if role == "psd" else "time")
         columns = [_columns.numbers(name, values) for name, values in named]
-        if self._is_table and any(column is None or column.times for column in columns):
+        if self._is_table and any(column is None or column.times or column.text for column in columns):
             return self._add(role, text=_columns.csv_text(named))
         kept = [column for column in columns if column is not None]
         if not kept:
             raise InputError(f"the {role} holds no numbers; give an array, or a frame with a column of numbers")
+        self.warnings += [f"<{role}>: the column {c.name!r} cannot be used, as it holds text such as {c.text!r:.40}; "
+                          "convert it to numbers or dates, or leave it out" for c in kept if c.text]
         self._values += [column.data for column in kept]
         return self._add(role, columns=[{"name": c.name, "rows": len(c.data) // 8, "times": c.times} for c in kept])
 
@@ -118,7 +118,7 @@ def listed(data: Any) -> Any:
 def _text(value: Any, name: str) -> str:
     if _is_path(value):
         return os.fsdecode(value)
-    if isinstance(value, numbers.Real) or getattr(value, "ndim", None) == 0:
+    if isinstance(value, (numbers.Real, datetime.timedelta)) or getattr(value, "ndim", None) == 0:
         return _toml.value_text(value, name)
     raise InputError(f"{name} cannot be {value!r:.80}; give a number, a text or a path")
 

@@ -1,5 +1,6 @@
 """Python values as the TOML of a study. The program checks the keys and the values."""
 
+import datetime
 import json
 import numbers
 import os
@@ -24,6 +25,8 @@ def study_text(sections: Mapping[str, Any]) -> str:
 
 def value_text(value: Any, key: str) -> str:
     """Return a value on one line, for the dotted key that messages name."""
+    if isinstance(value, datetime.timedelta) or getattr(getattr(value, "dtype", None), "kind", "") in ("m", "M"):
+        raise InputError(f"{key} is {value!r:.80}; give a time as a plain number, which for a step is in s")
     if is_system(value):
         value = as_table(value, key)
     elif hasattr(value, "tolist"):  # numpy and pandas

@@ -26,6 +26,9 @@ func InMemory(input inmemory.Input) (Source, error) {
 		if c.Name == "" {
 			field.Name, field.Unnamed = fmt.Sprintf("column %d", i+1), true
 		}
+		if i > 0 && field.Rows != m.Fields[0].Rows {
+			return nil, fmt.Errorf("%s has %d values, but %s has %d; give columns of one length", Quote(m.Fields[0].Name), m.Fields[0].Rows, Quote(field.Name), field.Rows)
+		}
 		if c.Times {
 			field.Kind = cell.Stamp
 		}
@@ -34,7 +37,7 @@ func InMemory(input inmemory.Input) (Source, error) {
 	return m, nil
 }
 
-// Scan implements Source. The columns must be of one length.
+// Scan implements Source.
 func (m *memory) Scan(ctx context.Context, columns []int, sink Sink) error {
 	return Batches(ctx, m.Fields[columns[0]].Rows, len(columns), renumbered{sink, m.input.FirstIndex - 1}, func(i, first int, dst []float64) error {
 		copy(dst, m.input.Columns[columns[i]].Values[first:])
