@@ -12,6 +12,7 @@ import (
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/internal/fft"
+	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/spectral"
@@ -66,6 +67,7 @@ func TestSyntheticInverterRecords(t *testing.T) {
 }
 
 func TestSyntheticInverterSpectra(t *testing.T) {
+	testenv.Slow(t)
 	checkErrorLimits(t, *inverterSpectra, 0.2, func(seed uint64) (*validate.Result, error) {
 		system, load := drawInverterSpectrum(seed)
 		r, err := validate.RunSpectrum(t.Context(), system, load, validate.RecordOptions{Records: 4, Seed: seed})

@@ -12,6 +12,7 @@ import (
 	"example.org/wearbode/device"
 	"example.org/wearbode/drive"
 	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain"
 )
@@ -63,6 +64,7 @@ func drawMotorDrive(seed uint64) (model.System, model.Mission) {
 }
 
 func TestMotorAgainstAllPositions(t *testing.T) {
+	testenv.Slow(t)
 	var ratios, kelvins []float64
 	seeds := []uint64{21, 33} // under DPWM1, these have a reversal and a sharp peak at 4 Hz
 	for seed := range uint64(*motorMissions) {

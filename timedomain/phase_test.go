@@ -13,6 +13,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain"
@@ -88,6 +89,7 @@ func TestAgainstAllPositions(t *testing.T) {
 }
 
 func TestLoadStepsAgainstAllPositions(t *testing.T) {
+	testenv.Slow(t)
 	current := sampled(12, func(k int) float64 { return 40 + 110*float64(k%6/2%2) })
 	for _, topology := range []device.Topology{device.HalfBridge, device.FullBridge, device.ThreePhase} {
 		for _, f := range []float64{0, 0.3, 3, 20} {

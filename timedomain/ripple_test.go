@@ -7,6 +7,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain"
@@ -28,6 +29,7 @@ func matchesBruteForce(t *testing.T, system model.System, mission model.Mission)
 }
 
 func TestFastModeOnMeasuredProfiles(t *testing.T) {
+	testenv.Slow(t)
 	for _, name := range []string{"pybamm_udds.csv", "wind_openfast_power.csv"} {
 		for _, f := range []float64{1.3, 10.5} {
 			t.Run(fmt.Sprint(name, "/", f), func(t *testing.T) { matchesBruteForce(t, inverterSystem(f), measured(t, name, 220)) })
@@ -75,6 +77,7 @@ func TestPulsesMatchBruteForce(t *testing.T) {
 
 // A drive that starts under load, speeds up, brakes and stops, with every column moving.
 func TestFastModeWithColumns(t *testing.T) {
+	testenv.Slow(t)
 	const n = 120
 	speed := sampled(n, func(k int) float64 { return max(0, math.Sin(2*math.Pi*float64(k-5)/n/1.7)) })
 	system := warmInverter(0)

@@ -157,6 +157,7 @@ func takeSystem(numbers []float64) (s transfer.System, rest []float64) {
 
 // The recipes run as the docs print them. Their loops must be stable, have the norm that they print, and be near our own optimum.
 func TestSynthesisRecipesInTheDocs(t *testing.T) {
+	testenv.Slow(t)
 	t.Setenv("OPENBLAS_NUM_THREADS", "1") // threads only slow such small matrices
 	mixed := docSection(t, "exports.md", "Mixed-sensitivity design with W")
 	sections := map[string]string{

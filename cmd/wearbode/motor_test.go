@@ -167,6 +167,7 @@ func TestDesignLimitsTheTorque(t *testing.T) {
 }
 
 func TestVerdictsOnMeasuredTrips(t *testing.T) {
+	testenv.Slow(t)
 	for _, result := range at[[]any](t, invokeJSON(t, append([]string{"validate", "--study", motorStudy()}, measuredTrips(t)...)...), "profiles") {
 		trip := result.(map[string]any)
 		for _, name := range []string{"switch", "diode"} {

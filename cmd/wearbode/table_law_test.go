@@ -54,6 +54,7 @@ func TestTableSampledFromALawGivesItsLife(t *testing.T) {
 }
 
 func TestTableLawOnMeasuredProfiles(t *testing.T) {
+	testenv.Slow(t)
 	profiles, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "profiles"), "*.csv"))
 	for _, profile := range profiles {
 		wantSameLifeByTable(t, profile, "--study", testenv.Root("testdata", "dc.toml"), "--peak", "200")

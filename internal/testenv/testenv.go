@@ -3,6 +3,7 @@
 package testenv
 
 import (
+	"flag"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -116,6 +117,15 @@ func Missing(t testing.TB, tool string) {
 		t.Fatalf("%s is not installed", tool)
 	}
 	t.Skipf("%s is not installed", tool)
+}
+
+// Slow skips a test that takes seconds and adds cases to what quicker ones cover. It
+// runs under WEARBODE_SLOW=1, which .ci/run sets, and whenever tests are chosen by name.
+func Slow(t testing.TB) {
+	t.Helper()
+	if os.Getenv("WEARBODE_SLOW") != "1" && flag.Lookup("test.run").Value.String() == "" {
+		t.Skip("slow; set WEARBODE_SLOW=1, or name it with -run")
+	}
 }
 
 // Rows reads a tab-separated table with a header, as one map a row.

@@ -90,6 +90,7 @@ func TestPythonReproducesTheResponse(t *testing.T) {
 }
 
 func TestOctaveSynthesisesWithTheWeight(t *testing.T) {
+	testenv.Slow(t)
 	octave, models := testenv.Octave(t), map[string]Model{}
 	for _, order := range []int{1, 3, 6, 8, 12} {
 		models[fmt.Sprint("narrow", order)] = weightModel(1e-3, 100, transfer.FitOptions{Order: order})

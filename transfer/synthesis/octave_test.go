@@ -103,6 +103,7 @@ func TestAgainstOctave(t *testing.T) {
 
 // Octave refuses singular plants, so it gets small weights. Without them we must do at least as well.
 func TestSingularPlantsAgainstOctave(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	h2, gamma := compareWithOctave(t, 6, func(seed uint64, _ bool) (Plant, Plant) {
 		return cheapPlant(seed+1, 0), cheapPlant(seed+1, 1e-3)

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/transfer"
 )
 
@@ -129,6 +130,7 @@ func TestNormThatKeepsFallingHasAWarning(t *testing.T) {
 // Where the gain is high and D22 is not zero, double precision cannot hold the best controller.
 // The result may then be worse, but it must say so.
 func TestSmallerWeightsGiveNoWorseNormWithoutAWarning(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	for name, solve := range bothMethods(t) {
 		for seed := uint64(201); seed < 206; seed++ {
