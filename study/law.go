@@ -13,6 +13,9 @@ import (
 
 // Law returns the lifetime law of the [law] section, which is all that it needs.
 func (s *Study) Law() (lifetime.Law, error) {
+	if s.law != nil {
+		return *s.law, nil
+	}
 	name := s.lawName()
 	if name == "" {
 		return lifetime.Law{}, s.missing("law.name", "give one of "+strings.Join(append(lifetime.Names(), lifetime.TableName), ", ")+", in quotes")

@@ -79,18 +79,13 @@ func (s *Study) override(o Override) error {
 		names[k] = keyName(strings.Join(names[:k], "."), name)
 	}
 	o.Key = strings.Join(names, ".")
-	// Through TOML, a Go value takes the form that it would have in a file.
-	var parsed map[string]any
-	text, err := toml.Marshal(map[string]any{"value": o.Value})
-	if err == nil {
-		parsed, err = parseTOML(text)
-	}
+	parsed, err := asParsed(o.Value)
 	maps.DeleteFunc(s.lines, func(key string, _ int) bool { return strings.HasPrefix(key, o.Key+".") })
-	s.lines.markOverridden(o.Key, parsed["value"])
-	if given := reflect.ValueOf(o.Value); err != nil || parsed["value"] == nil || given.Kind() == reflect.Pointer && given.IsNil() {
+	s.lines.markOverridden(o.Key, parsed)
+	if given := reflect.ValueOf(o.Value); err != nil || parsed == nil || given.Kind() == reflect.Pointer && given.IsNil() {
 		return s.errorf(o.Key, "a study cannot hold the value %v; give a number, a text, true, false, a list or a table", o.Value)
 	}
-	value, err := s.withKeyNames(o.Key, parsed["value"])
+	value, err := s.withKeyNames(o.Key, parsed)
 	if err != nil {
 		return err
 	}
@@ -110,6 +105,19 @@ func (s *Study) override(o Override) error {
 	}
 	table[names[len(names)-1]] = value
 	return nil
+}
+
+// asParsed returns a Go value in the form that it would have in a file.
+func asParsed(value any) (any, error) {
+	if x, ok := value.(float64); ok {
+		return x, nil
+	}
+	text, err := toml.Marshal(map[string]any{"value": value})
+	if err != nil {
+		return nil, err
+	}
+	parsed, err := parseTOML(text)
+	return parsed["value"], err
 }
 
 // replaces reports whether an override gives a key of a section, and none gives one of the others that it takes the place of.

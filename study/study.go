@@ -20,6 +20,7 @@ import (
 	"strings"
 
 	"example.org/wearbode/internal/textenc"
+	"example.org/wearbode/lifetime"
 )
 
 // maxSize is the size in bytes of the largest study.
@@ -34,7 +35,8 @@ type Study struct {
 	tree    map[string]any // as the TOML parser gives it
 	doc     document
 	lines   keyLines
-	unseen  bool // the user has not seen the text, so errors give no line
+	law     *lifetime.Law // once the keys have been checked; nil without [law]
+	unseen  bool          // the user has not seen the text, so errors give no line
 }
 
 // Error is a fault in a study.
@@ -117,7 +119,8 @@ func Parse(text string, options ParseOptions) (s *Study, err error) {
 	}
 	s.tree = tree.(map[string]any)
 	if len(options.Overrides) > 0 {
-		_ = s.fill() // only for the files that it names; With reports what the overrides do not correct
+		// This is only for the files that it names. With reports what the overrides do not correct.
+		_ = s.decode("", s.tree, reflect.ValueOf(&s.doc).Elem())
 	}
 	return s.With(options.Overrides...)
 }
@@ -126,7 +129,10 @@ func Parse(text string, options ParseOptions) (s *Study, err error) {
 func (s *Study) fill() error {
 	err := s.decode("", s.tree, reflect.ValueOf(&s.doc).Elem())
 	if err == nil && s.doc.Law != nil {
-		_, err = s.Law()
+		var law lifetime.Law
+		if law, err = s.Law(); err == nil {
+			s.law = &law
+		}
 	}
 	return err
 }

@@ -60,7 +60,7 @@ type request struct {
 func serve(ctx context.Context, in io.Reader, out io.Writer, batch bool) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	defer bulk.CollectLessOften()()
+	bulk.CollectLessOften()
 	requests, readErr := make(chan *request), make(chan error, 1)
 	go func() {
 		readErr <- readRequests(ctx, bufio.NewReaderSize(in, 1<<16), requests)

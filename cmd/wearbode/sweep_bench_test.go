@@ -24,7 +24,7 @@ func BenchmarkSweep(b *testing.B) {
 		{"motor", testenv.Root("examples", "hills.csv"), testenv.Root("examples", "cruise.toml")},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			defer bulk.CollectLessOften()() // as a sweep does, so that the single runs have the same advantage
+			bulk.CollectLessOften() // as a sweep does, so that the single runs have the same advantage
 			opened := expect.Must(expect.Must(study.Load(c.study)).Open(b.Context(), c.profile, study.Options{}))
 			defer release(opened)
 			var sweep, command, simulation, oneCore time.Duration

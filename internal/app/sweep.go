@@ -40,7 +40,7 @@ func (r *SweepRequest) Run(j *Job) (*SweepResult, error) {
 	}
 	w := &variantRunner{job: j, request: r, base: sweep.Base{Study: s, Peak: r.Peak}, b10: r.B10}
 	defer w.profiles.release()
-	defer bulk.CollectLessOften()()
+	bulk.CollectLessOften()
 	result := &SweepResult{Shard: r.Shard}
 	variants, err := r.plan(w, result)
 	if err != nil {

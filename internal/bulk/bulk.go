@@ -6,6 +6,7 @@ package bulk
 
 import (
 	"runtime"
+	"sync"
 	"unsafe"
 )
 
@@ -30,9 +31,9 @@ func PrepareHeap() {
 	}
 }
 
-// CollectLessOften lets some more garbage gather between collections, until the function that it returns is called. Many short
-// runs in a row keep only a few MB alive, and would spend a third of their time on collecting. The block that it holds is never touched.
-func CollectLessOften() (done func()) {
-	block := make([]byte, 8*hugePage)
-	return func() { runtime.KeepAlive(block) }
-}
+// CollectLessOften lets some more garbage gather between collections from now on. Many short runs in a row keep only
+// a few MB alive, and would spend a third of their time on collecting. It too is for a program, not for a library.
+func CollectLessOften() { heapFloor() }
+
+// heapFloor holds a block that only makes the live heap larger.
+var heapFloor = sync.OnceValue(func() []byte { return make([]byte, 8*hugePage) })

@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"example.org/wearbode/internal/num"
 )
@@ -18,7 +19,7 @@ import (
 // omitempty and omitzero, embedded structs, marshalers), except that numbers
 // that are not finite become null, nil slices [] and nil maps {}.
 func JSON(w io.Writer, v any) error {
-	e := encoder{fields: map[reflect.Type][]field{}}
+	var e encoder
 	e.leaves = json.NewEncoder(&e.buf)
 	e.leaves.SetEscapeHTML(false)
 	if err := e.value(reflect.ValueOf(v)); err != nil {
@@ -32,8 +33,10 @@ func JSON(w io.Writer, v any) error {
 type encoder struct {
 	buf    bytes.Buffer
 	leaves *json.Encoder
-	fields map[reflect.Type][]field
 }
+
+// structFields holds the []field of each struct type that has been written.
+var structFields sync.Map
 
 // field is a struct's field as JSON sees it.
 type field struct {
@@ -76,8 +79,8 @@ func (e *encoder) value(v reflect.Value) error {
 }
 
 func marshals(v reflect.Value) bool {
-	return v.Type().Implements(reflect.TypeFor[json.Marshaler]()) ||
-		v.Type().Implements(reflect.TypeFor[encoding.TextMarshaler]())
+	t := v.Type()
+	return t.NumMethod() > 0 && (t.Implements(reflect.TypeFor[json.Marshaler]()) || t.Implements(reflect.TypeFor[encoding.TextMarshaler]()))
 }
 
 func (e *encoder) leaf(v any) error {
@@ -130,11 +133,12 @@ func mapMembers(v reflect.Value) []member {
 }
 
 func (e *encoder) structMembers(v reflect.Value) []member {
-	fields, ok := e.fields[v.Type()]
+	known, ok := structFields.Load(v.Type())
 	if !ok {
-		fields = visible(fieldsOf(v.Type(), nil))
-		e.fields[v.Type()] = fields
+		known = visible(fieldsOf(v.Type(), nil))
+		structFields.Store(v.Type(), known)
 	}
+	fields := known.([]field)
 	members := make([]member, 0, len(fields))
 	for _, f := range fields {
 		value, err := v.FieldByIndexErr(f.index) // fails below a nil embedded pointer
