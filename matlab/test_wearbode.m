@@ -28,6 +28,8 @@ for profile = {{current, 'step', 0.5}, {int16(current'), 'step', 0.5}, {[time', 
 end
 r = wearbode('simulate', current, 'step', 0.5, 'study', resistor(), 'set', {'switch.foster.r', [0.1, 0.15]; 'switch.foster.tau', [1e-3, 2e-3]});
 assert(r.devices.switch.damage, 10 * 25^5 / 1e12, -1e-9);
+r = wearbode('simulate', current, 'step', 1 / 3, 'study', resistor());
+assert(r.step_s, 1 / 3, -1e-14);
 end
 
 function controllers(examples)

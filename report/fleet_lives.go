@@ -80,7 +80,7 @@ func (l fleetLives) figure() page.Figure {
 	if l.inKm() {
 		x.Label = "Life (km)"
 	}
-	figure := chart.New(x, chart.Axis{Label: "Profiles with at most this life (%)", Min: 0, Max: 104}, over, within)
+	figure := chart.New(x, chart.Axis{Label: "Profiles with at most this life (%)", Min: -4, Max: 104}, over, within)
 	figure.Panels[0].Height = min(max(float64(len(l))/14, 1), 2)
 	caption := "Each point is the life of the weakest device if its profile alone repeats, without ageing or scatter. A point without a name shows it under the pointer."
 	if unlimited > 0 {

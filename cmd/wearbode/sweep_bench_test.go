@@ -1,7 +1,6 @@
 package main
 
 import (
-	"runtime"
 	"testing"
 	"time"
 
@@ -13,7 +12,7 @@ import (
 )
 
 // BenchmarkSweep times a whole sweep of 100 variants, in units of one run. That is the command simulate without
-// its start-up; or the simulation alone, on a profile that has been read, with one core or with all.
+// its start-up; or the simulation alone, on a profile that has been read.
 func BenchmarkSweep(b *testing.B) {
 	dc := testenv.Root("testdata", "dc.toml")
 	for _, c := range []struct{ name, profile, study string }{
@@ -27,7 +26,7 @@ func BenchmarkSweep(b *testing.B) {
 			bulk.CollectLessOften() // as a sweep does, so that the single runs have the same advantage
 			opened := expect.Must(expect.Must(study.Load(c.study)).Open(b.Context(), c.profile, study.Options{}))
 			defer release(opened)
-			var sweep, command, simulation, oneCore time.Duration
+			var sweep, command, simulation time.Duration
 			add := func(sum *time.Duration, runs int, work func()) {
 				start := time.Now()
 				for range runs {
@@ -49,15 +48,11 @@ func BenchmarkSweep(b *testing.B) {
 				})
 				add(&command, 20, func() { succeed("simulate") })
 				add(&simulation, 20, simulate)
-				cores := runtime.GOMAXPROCS(1)
-				add(&oneCore, 20, simulate)
-				runtime.GOMAXPROCS(cores)
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(sweep.Seconds()*1e3/float64(b.N), "ms/sweep")
 			b.ReportMetric(float64(sweep)/float64(command), "commands/sweep")
 			b.ReportMetric(float64(sweep)/float64(simulation), "simulations/sweep")
-			b.ReportMetric(float64(sweep)/float64(oneCore), "one-core-simulations/sweep")
 		})
 	}
 }

@@ -9,10 +9,12 @@ import (
 	"os"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/testenv"
 )
 
@@ -83,6 +85,8 @@ func TestSweepGoesOnPastAFailureAndRefusesWhatNoVariantCanDo(t *testing.T) {
 	}
 	expect.Contains(t, stdout, "no result", "BEYOND ITS RATINGS")
 	expect.Contains(t, stderr, "variant 2: no result", "variant 3: the switch's Tj reaches 190.0 °C", "1 of 3 variants failed")
+	_, stdout, _ = invoke(t, args("--vary switch.tj_max=60,250")...)
+	expect.Contains(t, strings.Join(strings.Fields(stdout), " "), "(with switch.tj_max = 250, of those within their ratings")
 	wantWarning(t, invokeJSON(t, args("--vary converter.v_dc=400,600 --vary peak=50,100")...), "the same for every value of converter.v_dc", true)
 	wantWarning(t, invokeJSON(t, args("--vary cooling.ambient=20,30")...), "the same for every value", false)
 	for flags, words := range map[string]string{
@@ -109,16 +113,17 @@ func TestTargetIsMetAtTheValueThatIsGiven(t *testing.T) {
 		met          string
 		value, years float64
 	}{
-		"--vary peak=150..10":                             {"below", 61.23, resistorYears(0.01, 61.2345)},
-		"--vary switch.r_on=-90%..+50%":                   {"below", 0.007, resistorYears(0.007, 100) * (1 - 1e-6)},
-		"--vary switch.r_on=-1,0.007":                     {"some", math.NaN(), 1e-5},
-		"--vary peak=0..150":                              {"below", 61.23, resistorYears(0.01, 61.2345)}, // a peak of zero fails
-		"--vary peak=-1,150,60 --set switch.i_max=110":    {"below", 110, 1e-9},
-		"--vary converter.f_sw=0,1 --set switch.i_max=90": {"all", math.NaN(), 1e-9}, // the study is above that too
-		"--vary converter.parallel=1..40":                 {"above", 8, resistorYears(0.01, 100/7.5)},
-		"--vary cooling.ambient=0..200":                   {"below", 125, 1e-9}, // the rated 175 °C
-		"--vary peak=10..20":                              {"all", math.NaN(), resistorYears(0.01, 20.01)},
-		"--vary peak=20..30":                              {"none", math.NaN(), resistorYears(0.01, 19.99)},
+		"--vary peak=150..10":                                     {"below", 61.23, resistorYears(0.01, 61.2345)},
+		"--vary switch.r_on=-90%..+50%":                           {"below", 0.007, resistorYears(0.007, 100) * (1 - 1e-6)},
+		"--vary switch.r_on=-1,0.007":                             {"some", math.NaN(), 1e-5},
+		"--vary peak=0..150":                                      {"below", 61.23, resistorYears(0.01, 61.2345)}, // a peak of zero fails
+		"--vary peak=-1,150,60 --set switch.i_max=110":            {"below", 110, 1e-9},
+		"--vary converter.f_sw=0,1 --set switch.i_max=90":         {"all", math.NaN(), 1e-9}, // the study is above that too
+		"--vary converter.parallel=1..40":                         {"above", 8, resistorYears(0.01, 100/7.5)},
+		"--vary cooling.ambient=0..200":                           {"below", 125, 1e-9}, // the rated 175 °C
+		"--vary cooling.ambient=0..190 --set cooling.ambient=150": {"below", 125, 1e-9}, // although the study is too hot as well
+		"--vary peak=10..20":                                      {"all", math.NaN(), resistorYears(0.01, 20.01)},
+		"--vary peak=20..30":                                      {"none", math.NaN(), resistorYears(0.01, 19.99)},
 	} {
 		_, stdout, _ := invoke(t, args(fmt.Sprintf("%s --json --target-life %.17g", flags, want.years))...)
 		var result map[string]any
@@ -169,6 +174,22 @@ func TestSpreadOverLawsIsThatOfSeparateRunsOfLife(t *testing.T) {
 	}
 }
 
+func TestSweepOfAVehicleGivesTheDistancesOfLife(t *testing.T) {
+	t.Chdir(t.TempDir())
+	runShown(t, "wearbode init --example traction")
+	write(t, "trip.csv", "time_s,speed_kmh\n0,30\n4,60\n8,65\n12,30\n")
+	inputs := strings.Fields("trip.csv --study traction.toml --t-on span --set scatter.samples=1000 --set ageing.model=none")
+	life := invokeJSON(t, append([]string{"life", "--set", "converter.f_sw=7e3"}, inputs...)...)
+	_, text, _ := invoke(t, append([]string{"sweep", "--b10", "--vary", "converter.f_sw=7e3", "--csv", "rows.csv"}, inputs...)...)
+	expect.Contains(t, text, output.Number(at[float64](t, life, "b10_km"))+" km")
+	table := expect.Must(csv.NewReader(strings.NewReader(read(t, "rows.csv"))).ReadAll())
+	for _, name := range []string{"b10_years", "b10_km"} {
+		wantNear(t, life, name, expect.Must(strconv.ParseFloat(table[1][slices.Index(table[0], name)], 64)), 1e-12)
+	}
+	simulated := invokeJSON(t, append([]string{"simulate", "--set", "converter.f_sw=7e3"}, inputs...)...)
+	wantNear(t, simulated, "devices/"+table[1][2]+"/life_km", expect.Must(strconv.ParseFloat(table[1][slices.Index(table[0], "life_km")], 64)), 1e-12)
+}
+
 func TestShardsAddUpToTheWhole(t *testing.T) {
 	sweep := squareSweep(t)("--vary peak=50..100/5")
 	fleet := strings.Fields("simulate --study study.toml b.csv a.csv c.csv missing.csv")
@@ -205,9 +226,7 @@ func TestLifeTableHoldsTheResult(t *testing.T) {
 	table := expect.Must(csv.NewReader(strings.NewReader(read(t, "life.csv"))).ReadAll())
 	for row, prefix := range []string{"", "devices/switch/"} {
 		for k, name := range table[0][2:9] {
-			var got float64
-			expect.Must(fmt.Sscan(table[row+1][k+2], &got))
-			wantNear(t, result, prefix+name, got, 1e-15)
+			wantNear(t, result, prefix+name, expect.Must(strconv.ParseFloat(table[row+1][k+2], 64)), 1e-15)
 		}
 	}
 }

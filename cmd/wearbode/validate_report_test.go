@@ -106,6 +106,11 @@ func checkZoom(t *testing.T, tab *browser.Tab) {
 		var drawn float64 // the height of the new line within its panel, which is that of 20 A and a step on each side
 		tab.Eval(`svg.querySelector(":scope svg path").getBoundingClientRect().height`, &drawn)
 		expect.Near(t, "the zoomed line's height", drawn, line.Height*22/200, 0.1)
+		var filled int
+		tab.Eval(`[...svg.querySelectorAll("path")].filter(p => getComputedStyle(p).fill === "rgb(0, 0, 0)").length`, &filled)
+		if filled > 0 {
+			t.Errorf("%d lines are filled in black", filled)
+		}
 		for _, problem := range tab.Problems() {
 			t.Errorf("zoomed at %d pixels: %s", width, problem)
 		}

@@ -171,6 +171,7 @@ func (r *SweepResult) curves(across int) page.Figure {
 func (r *SweepResult) namedAxis(i int) (axis chart.Axis, place func(*SweepRow) float64) {
 	a := r.axes[i]
 	axis.Label = a.Title()
+	const mostExact = 20 // more values are a scale, and not a list to read
 	places, numeric := map[*sweep.Setting]float64{}, a.Numeric()
 	var settings []*sweep.Setting
 	for k := range a.Settings {
@@ -182,6 +183,9 @@ func (r *SweepResult) namedAxis(i int) (axis chart.Axis, place func(*SweepRow) f
 	for k, s := range settings {
 		if places[s] = float64(k); numeric {
 			axis.Names = append(axis.Names, describe.List(s.X))
+			if len(settings) > mostExact {
+				axis.Names[k] = output.Number(s.X)
+			}
 		} else {
 			axis.Names = append(axis.Names, s.Label)
 		}

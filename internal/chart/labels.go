@@ -48,6 +48,8 @@ func (l *pointLabels) Plot(c draw.Canvas, _ *plot.Plot) {
 		if slices.ContainsFunc(l.points, func(q labelledPoint) bool { return q.Y == p.Y && q.X > p.X }) { // a line may join the two
 			slices.Reverse(offsets)
 		}
+		// Points along a rising curve leave room only to the lower right and the upper left.
+		offsets = append(offsets, vg.Point{X: markerRoom, Y: -size.Y}, vg.Point{X: -markerRoom - size.X})
 		for _, offset := range offsets {
 			box := vg.Rectangle{Min: p.Add(offset), Max: p.Add(offset).Add(size)}
 			if c.Contains(box.Min) && c.Contains(box.Max) && !slices.ContainsFunc(taken, func(other vg.Rectangle) bool { return overlap(box, other) }) {

@@ -61,7 +61,9 @@ for (const bar of document.querySelectorAll(".zoom")) {
         if (s.sampled) time ??= s.x[nearest];
         const at = y => s.sampled || before === next ? y[nearest] : y[before] + share * (y[next] - y[before]);
         const [low, high] = [s.y, s.y2 ?? s.y].map(y => format(at(y), panel.unit));
-        if (Number.isFinite(at(s.y))) lines.push(`${panel.label}${s.name && ", " + s.name}: ${low === high ? low : `${low} to ${high}`}`);
+        // A panel without a legend has that of another, with the same colours.
+        const name = s.name || (panel.series.length > 1 && data.panels.flatMap(p => p.series).find(o => o.name && o.color === s.color)?.name) || "";
+        if (Number.isFinite(at(s.y))) lines.push(`${panel.label}${name && ", " + name}: ${low === high ? low : `${low} to ${high}`}`);
       }
     }
     return [`${data.label}: ${Number((time ?? t).toPrecision(6))}`, ...lines].join("\n");
@@ -80,7 +82,7 @@ for (const bar of document.querySelectorAll(".zoom")) {
     const ticks = [...svg.querySelectorAll("text")].filter(text => text.style.fontSize === "11px" &&
       svg.viewBox.baseVal.height + text.y.baseVal[0].value > bottom + 8);
     const drawn = svg.firstElementChild;
-    const layer = draw(svg, "g", {});
+    const layer = draw(svg, "g", { fill: "none" });
     const mark = draw(svg, "rect", { y: top, height: bottom - top, width: 0, fill: "#0072b2", "pointer-events": "none" });
     const xOf = t => left + (t - from) / (to - from) * (right - left);
     const pointed = event => {
