@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -47,7 +48,8 @@ const overridden, added = math.MaxInt, math.MaxInt - 1
 
 // With returns a copy of the study with the overrides, which apply in order. It checks the keys as [Load] does.
 func (s *Study) With(overrides ...Override) (*Study, error) {
-	changed := &Study{name: s.name, path: s.path, folder: s.folder, earlier: s.Files(), tree: maps.Clone(s.tree), lines: maps.Clone(s.lines), unseen: s.unseen}
+	changed := &Study{name: s.name, path: s.path, folder: s.folder, earlier: s.Files(), tree: maps.Clone(s.tree), lines: maps.Clone(s.lines), unseen: s.unseen,
+		source: cmp.Or(s.source, s)}
 	for _, o := range overrides {
 		if err := changed.override(o); err != nil {
 			return nil, err
@@ -57,6 +59,13 @@ func (s *Study) With(overrides ...Override) (*Study, error) {
 		return nil, err
 	}
 	return changed, nil
+}
+
+// WithoutOverrides returns the study as it was read, or the fault that its overrides have corrected. It does not read the study's file again.
+func (s *Study) WithoutOverrides() (*Study, error) {
+	source := *cmp.Or(s.source, s)
+	source.path = s.path
+	return source.With()
 }
 
 // Value returns what the study gives for a dotted key, or nil if it leaves the key out. That is an int64 or a float64 in the

@@ -83,6 +83,21 @@ func TestOverridesCanCompleteAStudy(t *testing.T) {
 	expect.Error(t, err, "s.toml: [converter] v_dc is missing")
 }
 
+func TestWithoutOverridesNeedsNoFile(t *testing.T) {
+	path := write(t, "s.toml", "cooling.ambient = 50")
+	s := expect.Must(study.LoadWith(path, study.Override{Key: "cooling.ambient", Value: 60}))
+	s = expect.Must(s.With(study.Override{Key: "cooling.ambient", Value: 70}))
+	if err := os.Remove(path); err != nil {
+		t.Fatal(err)
+	}
+	if own := expect.Must(s.WithoutOverrides()); own.Value("cooling.ambient") != int64(50) || !slices.Contains(own.Files(), path) {
+		t.Errorf("the study has the ambient %v and the files %q", own.Value("cooling.ambient"), own.Files())
+	}
+	corrected := expect.Must(study.LoadWith(write(t, "s.toml", "cooling.ambeint = 50"), study.Override{Key: "cooling", Value: map[string]any{"ambient": 50}}))
+	_, err := corrected.WithoutOverrides()
+	expect.Error(t, err, "ambeint")
+}
+
 func TestPathOfAnOverrideIsRelativeToTheCurrentFolder(t *testing.T) {
 	s := expect.Must(study.Parse("switch.file = 'a.xml'\nloop.prefilter = 'b.json'", study.ParseOptions{Folder: "studies"}))
 	got := expect.Must(s.With(study.Override{Key: "switch.file", Value: "c.xml"}, study.Override{Key: "loop.limit", Value: 5})).Files()

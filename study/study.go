@@ -33,6 +33,7 @@ type Study struct {
 	folder  string         // to which the study's own paths are relative
 	earlier []string       // the files that the study named before its overrides
 	tree    map[string]any // as the TOML parser gives it
+	source  *Study         // as it was read, before any override or check
 	doc     document
 	lines   keyLines
 	law     *lifetime.Law // once the keys have been checked; nil without [law]

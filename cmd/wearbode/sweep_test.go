@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
@@ -229,4 +230,22 @@ func TestLifeTableHoldsTheResult(t *testing.T) {
 			wantNear(t, result, prefix+name, expect.Must(strconv.ParseFloat(table[row+1][k+2], 64)), 1e-15)
 		}
 	}
+}
+
+func TestStudyFromAPipeIsReadOnce(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer release(reader)
+	path := fmt.Sprintf("/dev/fd/%d", reader.Fd())
+	_, err = writer.WriteString(read(t, testenv.Root("testdata", "dc.toml")))
+	if err := cmp.Or(err, writer.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := os.Stat(path); err != nil {
+		t.Skip("this system has no paths for pipes")
+	}
+	found := invokeJSON(t, "simulate", testenv.Root("examples", "drive.csv"), "--study", path, "--set", "converter={v_dc=600,f_sw=1e4}")
+	wantWarning(t, found, "loses the study's", true)
 }

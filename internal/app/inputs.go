@@ -42,7 +42,7 @@ func (r Study) load(j *Job, others ...string) (*study.Study, error) {
 	}
 	if len(overrides) > 0 {
 		j.Messages.Notes = append(j.Messages.Notes, "the study is changed by "+strings.Join(r.Set, ", "))
-		j.Messages.add(nil, r.lostKeys(j, s, overrides))
+		j.Messages.add(nil, lostKeys(s, overrides))
 	}
 	return s, j.Files.Protect(append(s.Files(), others...)...)
 }
@@ -57,10 +57,10 @@ func (r Study) read(j *Job, overrides []study.Override) (*study.Study, error) {
 
 // lostKeys returns a warning for each section that an override has replaced with one that lacks some of its keys.
 // A law and a device are left out, since those are meant to be replaced whole.
-func (r Study) lostKeys(j *Job, changed *study.Study, overrides []study.Override) (warnings []string) {
+func lostKeys(changed *study.Study, overrides []study.Override) (warnings []string) {
 	for _, o := range overrides {
 		if section := strings.ToLower(o.Key); !strings.Contains(section, ".") && !slices.Contains([]string{"law", "switch", "diode"}, section) {
-			own, err := r.read(j, nil)
+			own, err := changed.WithoutOverrides()
 			if err != nil { // the overrides have corrected it
 				return nil
 			}
