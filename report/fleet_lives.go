@@ -24,7 +24,8 @@ func (f Fleet) lives() (lives fleetLives) {
 			lives = append(lives, m)
 		}
 	}
-	slices.SortStableFunc(lives, func(a, b Member) int { return cmp.Compare(lives.of(a), lives.of(b)) })
+	inKm := lives.inKm()
+	slices.SortStableFunc(lives, func(a, b Member) int { return cmp.Compare(a.life(inKm), b.life(inKm)) })
 	return lives
 }
 
@@ -33,10 +34,10 @@ func (l fleetLives) inKm() bool {
 	return slices.ContainsFunc(l, func(m Member) bool { return m.Result.Rainflow.Distance > 0 })
 }
 
-// of returns a member's life by rainflow, in km or in years.
-func (l fleetLives) of(m Member) float64 {
+// life returns a member's life by rainflow, in km or in years.
+func (m Member) life(inKm bool) float64 {
 	r := m.Result
-	if damage := r.Rainflow.Devices[r.Weakest()].Damage; damage > 0 && l.inKm() {
+	if damage := r.Rainflow.Devices[r.Weakest()].Damage; damage > 0 && inKm {
 		return model.LifeKm(damage, r.Rainflow.Distance)
 	}
 	return r.Rainflow.LifeYears(r.Weakest())
@@ -65,9 +66,9 @@ func exceedsRating(m Member) bool { return len(m.Result.Violations) > 0 }
 func (l fleetLives) figure() page.Figure {
 	within := chart.Series{Kind: chart.Points, Color: chart.Blue}
 	over := chart.Series{Kind: chart.Points, Color: chart.Red}
-	unlimited := 0
+	unlimited, inKm := 0, l.inKm()
 	for k, m := range l {
-		s, life := &within, l.of(m)
+		s, life := &within, m.life(inKm)
 		if exceedsRating(m) {
 			s, over.Name = &over, "exceeds a rating"
 		}
@@ -77,7 +78,7 @@ func (l fleetLives) figure() page.Figure {
 		s.X, s.Y, s.Labels = append(s.X, life), append(s.Y, 100*float64(k+1)/float64(len(l))), append(s.Labels, m.Name)
 	}
 	x := chart.Axis{Label: "Life without a break (years)", Log: true}
-	if l.inKm() {
+	if inKm {
 		x.Label = "Life (km)"
 	}
 	figure := chart.New(x, chart.Axis{Label: "Profiles with at most this life (%)", Min: -4, Max: 104}, over, within)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"example.org/wearbode/internal/app"
+	"example.org/wearbode/internal/bulk"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/sweep"
 )
@@ -57,6 +58,7 @@ func sweepCommand() command {
 func runSweep(c *call, err error, request *app.SweepRequest) error {
 	var result *app.SweepResult
 	run := func(j *app.Job) (_ *app.SweepResult, err error) {
+		bulk.CollectLessOften()
 		result, err = request.Run(j)
 		return result, err
 	}

@@ -117,9 +117,13 @@ func (j *Job) startCSV(path string, columns []string) (csv *output.CSV, err erro
 }
 
 // writeCSV writes a whole table with text, unless the path is empty.
-func (j *Job) writeCSV(path string, columns []string, rows [][]any) error {
+func (j *Job) writeCSV(path string, table func() (columns []string, rows [][]any)) error {
+	if path == "" {
+		return nil
+	}
+	columns, rows := table()
 	csv, err := j.startCSV(path, columns)
-	for k := 0; csv != nil && err == nil && k < len(rows); k++ {
+	for k := 0; err == nil && k < len(rows); k++ {
 		err = csv.WriteCells(rows[k]...)
 	}
 	return err

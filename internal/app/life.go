@@ -106,9 +106,8 @@ func (r *LifeRequest) Run(j *Job) (*LifeResult, error) {
 	}
 	result := newLifeResult(&set, options, found, j.messages(set.Notes, set.Warnings, found.Warnings))
 	result.Recorded = r.Temperatures
-	columns, rows := result.table()
 	return result, cmp.Or(j.plot(r.Plot, ageingFigure(found)), j.plot(r.PlotScatter, scatterFigure(found, options.CalendarYears)),
-		j.write(r.Report, func(w io.Writer) error { return result.page(&set, s.Name()).Write(w) }), j.writeCSV(r.CSV, columns, rows))
+		j.write(r.Report, func(w io.Writer) error { return result.page(&set, s.Name()).Write(w) }), j.writeCSV(r.CSV, result.table))
 }
 
 func (r *LifeRequest) checkShares() error {

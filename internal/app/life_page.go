@@ -45,7 +45,7 @@ func (r *LifeResult) page(set *missionSet, study string) page.Page {
 }
 
 func (r *LifeResult) headlines() page.Headlines {
-	age := ageFormat(r)
+	age := r.age
 	headline := func(label string, years float64, note string) page.Headline {
 		switch {
 		case years == r.CalendarYears:

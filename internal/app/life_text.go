@@ -20,7 +20,7 @@ func (s *summary) add(label, format string, args ...any) {
 // Summary returns the result in words, for the terminal and for the report.
 func (r *LifeResult) Summary() page.Facts {
 	text := new(summary)
-	age := ageFormat(r)
+	age := r.age
 	meaning := "; by then one converter in ten has failed"
 	if r.B10 == r.CalendarYears {
 		meaning = ", which is the calendar limit"
@@ -51,15 +51,15 @@ func (r *LifeResult) Summary() page.Facts {
 	return page.Facts(*text)
 }
 
-// ageFormat returns the format of a life. Hours would be mistaken for operating hours, unless they are the same.
-func ageFormat(r *LifeResult) func(years float64) string {
-	return func(years float64) string {
-		if years < 1 && r.Options.HoursPerYear > 0 {
-			return output.Number(years) + " years"
-		}
-		return output.Life(years)
+// ageText formats a life. Where it is calendar time with breaks, hours would be mistaken for operating hours.
+func ageText(years float64, withBreaks bool) string {
+	if years < 1 && withBreaks {
+		return output.Number(years) + " years"
 	}
+	return output.Life(years)
 }
+
+func (r *LifeResult) age(years float64) string { return ageText(years, r.Options.HoursPerYear > 0) }
 
 func describeWeibull(l Lives, age func(float64) string) string {
 	if math.IsNaN(l.WeibullShape) {

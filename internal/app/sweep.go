@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"example.org/wearbode/internal/bulk"
 	"example.org/wearbode/internal/sweep"
 	"example.org/wearbode/internal/usage"
 )
@@ -40,7 +39,6 @@ func (r *SweepRequest) Run(j *Job) (*SweepResult, error) {
 	}
 	w := &variantRunner{job: j, request: r, base: sweep.Base{Study: s, Peak: r.Peak}, b10: r.B10}
 	defer w.profiles.release()
-	bulk.CollectLessOften()
 	result := &SweepResult{Shard: r.Shard}
 	variants, err := r.plan(w, result)
 	if err != nil {
@@ -64,8 +62,7 @@ func (r *SweepRequest) Run(j *Job) (*SweepResult, error) {
 		result.Failed = len(result.Rows) - len(result.succeeded())
 	}
 	result.Messages = j.messages(result.Notes, result.Warnings, result.rowWarnings(), result.idleKeys())
-	columns, rows := result.table()
-	return result, cmp.Or(j.writeCSV(r.CSV, columns, rows), j.write(r.Report, func(w io.Writer) error { return result.page(s.Name()).Write(w) }))
+	return result, cmp.Or(j.writeCSV(r.CSV, result.table), j.write(r.Report, func(w io.Writer) error { return result.page(s.Name()).Write(w) }))
 }
 
 func (r *SweepRequest) check() error {

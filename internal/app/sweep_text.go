@@ -13,13 +13,8 @@ import (
 	"example.org/wearbode/internal/page"
 )
 
-// age formats a life of the sweep's measure. B10 is calendar time, for which hours would be mistaken for operating hours.
-func (r *SweepResult) age(years float64) string {
-	if years < 1 && r.Measure == byB10 {
-		return output.Number(years) + " years"
-	}
-	return output.Life(years)
-}
+// age formats a life of the sweep's measure.
+func (r *SweepResult) age(years float64) string { return ageText(years, r.Measure == byB10) }
 
 // life formats a row's life, with the distance if there is a vehicle.
 func (r *SweepResult) life(row *SweepRow) string {

@@ -43,6 +43,9 @@ func (f Figure) ZoomData() string {
 			if !known {
 				return ""
 			}
+			if s.Kind != Envelope { // only that draws Y2
+				s.Y2 = nil
+			}
 			c := s.colorAt(j).rgb()
 			panels[i].Series = append(panels[i].Series, zoomSeries{output.Clean(s.Name), kind, fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B), s.Dashed,
 				Series{Step: s.Step}.x(1), s.X, changes(s.Y, y, panels[i].Unit), changes(s.Y2, y, panels[i].Unit)})

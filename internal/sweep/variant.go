@@ -179,9 +179,9 @@ func forAnotherDevice(section string, own map[string]any, key string) (kept map[
 	}
 	kept, lost := keep(own, []string{"r_th_cs"}, "name", "kind", "file", "builtin")
 	if lost != nil {
-		text = fmt.Sprintf("%s replaces the whole device in [%s], with its %s; if that thermal network held more than the way from junction to case, give the rest as r_th_cs", key, section, warning.List(lost))
-		if own["foster"] == nil && own["cauer"] == nil {
-			text, _, _ = strings.Cut(text, ";")
+		text = fmt.Sprintf("%s replaces the whole device in [%s], with its %s", key, section, warning.List(lost))
+		if own["foster"] != nil || own["cauer"] != nil {
+			text += "; if that thermal network held more than the way from junction to case, give the rest as r_th_cs"
 		}
 	}
 	return kept, text
