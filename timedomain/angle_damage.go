@@ -35,27 +35,25 @@ type angleDamage struct {
 // angleRecord is a batch of one device's Tj.
 type angleRecord struct {
 	timeline
-	tj       [angles][]float64
+	byAngle  [angles][]float64
 	counters [angles]*rainflow.Counter
 	// Scratch space for the points of one angle that go to its counter.
-	kept   timeline
-	keptTj []float64
+	kept timeline
 }
 
 // countDecimated gives the counter of angle a its reversals, and enough of the points between them for the dwell.
 func (r *angleRecord) countDecimated(a int) {
 	const apart = 0.2 // periods between the points that are kept on a flank, which trades speed against the dwell; near standstill all are
 	r.kept.reset()
-	r.keptTj = r.keptTj[:0]
-	tj, periods, last := r.tj[a], r.ripple.Periods, 0
+	tj, periods, last := r.byAngle[a], r.ripple.Periods, 0
 	for k, x := range tj {
 		if k > 0 && k+1 < len(tj) && x > tj[k-1] == (tj[k+1] > x) && periods[k+1]-periods[last] < apart && periods[k]-periods[k-1] > 0.4/angles {
 			continue
 		}
-		r.kept.add(r.times[k], r.ripple.Free[k], periods[k])
-		r.keptTj, last = append(r.keptTj, x), k
+		r.kept.add(r.times[k], x, r.ripple.Free[k], periods[k])
+		last = k
 	}
-	r.counters[a].AddWithRipple(r.kept.times, r.keptTj, r.kept.ripple)
+	r.counters[a].AddWithRipple(r.kept.times, r.kept.tj, r.kept.ripple)
 }
 
 // commonPoint is a Tj in °C that is the same from every starting angle.
@@ -98,9 +96,9 @@ func (c *angleDamage) point(op *operatingPoint, elapsed, tj, rippleFree float64)
 
 func (c *angleDamage) addPoint(j int, p commonPoint, rise *phaseSamples) {
 	r := &c.records[j]
-	r.add(p.time, p.rippleFree, p.periods)
-	for a := range r.tj {
-		r.tj[a] = append(r.tj[a], p.tj+rise[a])
+	r.add(p.time, p.tj, p.rippleFree, p.periods)
+	for a := range r.byAngle {
+		r.byAngle[a] = append(r.byAngle[a], p.tj+rise[a])
 	}
 }
 
@@ -158,7 +156,7 @@ func (c *angleDamage) count(last bool) {
 	for j := range c.devices {
 		devices.Go(func() {
 			r := &c.records[j]
-			for a, tj := range r.tj {
+			for a, tj := range r.byAngle {
 				if r.counters[a] == nil {
 					r.counters[a] = c.newCounter(j, a)
 				}
@@ -166,7 +164,7 @@ func (c *angleDamage) count(last bool) {
 					r.countDecimated(a)
 					c.hottest[j][a] = max(c.hottest[j][a], floats.Max(tj))
 				}
-				r.tj[a] = tj[:0]
+				r.byAngle[a] = tj[:0]
 				if last {
 					c.err[j], r.counters[a] = cmp.Or(c.err[j], r.counters[a].Close()), nil
 				}

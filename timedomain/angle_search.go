@@ -58,20 +58,21 @@ func (e *angleSearch) state() (device.Modes, []float64) {
 }
 
 func (e *angleSearch) advance(ctx context.Context, in *chunk, _ []DeviceTrace, _ *damageAccumulator) error {
-	var op operatingPoint
 	for k := range in.current {
-		halvings := e.begin(in, k, &op, e.shiftByRipple)
+		op, halvings := e.begin(in, k)
+		if op.sample == 0 {
+			e.returnToStartAngle(e.shiftByRipple)
+		}
 		if halvings != averaged {
-			if err := e.stepThrough(ctx, &op, halvings); err != nil {
+			if err := e.stepThrough(ctx, op, halvings); err != nil {
 				return err
 			}
 		}
 		if halvings != 0 {
-			if err := e.skip(&op, max(halvings, 0)); err != nil {
+			if err := e.skip(op, max(halvings, 0)); err != nil {
 				return err
 			}
 		}
-		e.last = op
 	}
 	e.decay()
 	return nil
@@ -106,10 +107,10 @@ func (e *angleSearch) skip(op *operatingPoint, halvings int) error {
 		e.stepped, e.sinceStepped = false, 0
 	}
 	whole := r.points[len(r.points)-1]
-	free := e.mean.freeResponse(whole.mean)
-	loss, err := e.solveMeanLoss(op, whole.mean, free)
-	e.mean.addLoss(whole.mean, loss)
-	e.tj, e.skipped = whole.mean.withLoss(free, loss), e.skipped+whole.length
+	free0, free1 := e.mean.predictFree(whole.mean)
+	loss0, loss1, err := e.solveMeanLoss(op, whole.mean, free0, free1)
+	e.tj[0], e.tj[1] = e.mean.advance(whole.mean, loss0, loss1)
+	e.skipped += whole.length
 	decayed := e.sinceStepped >= 5*slices.Max(e.table.network.own.Tau) // to under 1 %
 	e.sinceStepped += whole.length
 	if e.ranking == nil || err != nil {
@@ -117,7 +118,8 @@ func (e *angleSearch) skip(op *operatingPoint, halvings int) error {
 	}
 	var valley, peak device.Pair
 	for j := range e.devices {
-		s := e.table.responseAt(j, e.tj[j])
+		var s periodicResponse
+		e.table.responseAt(j, e.tj[j], &s)
 		valley[j], peak[j] = e.tj[j]+s.valley, e.tj[j]+s.peak
 	}
 	reached := r.start + r.points[0].length
@@ -146,12 +148,12 @@ func (e *angleSearch) stepThrough(ctx context.Context, op *operatingPoint, halvi
 		return err
 	}
 	whole := e.substep(halvings).mean
-	free := e.mean.predictFree(whole)
-	meanLoss, err := e.solveMeanLoss(op, whole, free)
+	free0, free1 := e.mean.predictFree(whole)
+	loss0, loss1, err := e.solveMeanLoss(op, whole, free0, free1)
 	if err != nil {
 		return err
 	}
-	tj := whole.withLoss(free, meanLoss)
+	meanLoss, tj := pair(loss0, loss1), pair(whole.withLoss(free0, free1, loss0, loss1))
 	if !exact {
 		e.linearise(op, tj, meanLoss)
 	}
@@ -165,7 +167,7 @@ func (e *angleSearch) stepThrough(ctx context.Context, op *operatingPoint, halvi
 		} else {
 			e.tabulatedLoss(op.phase(e.offset, elapsed+step.length/2), tj, &loss)
 		}
-		e.tj = e.mean.advance(step.mean, meanLoss)
+		e.tj[0], e.tj[1] = e.mean.advance(step.mean, loss0, loss1)
 		e.addLoss(step.ripple, &loss)
 		e.updateRise()
 		elapsed += step.length
@@ -213,7 +215,7 @@ func (e *angleSearch) linearise(op *operatingPoint, tj, meanLoss device.Pair) {
 	const warmer = 40 // K over which the slope is taken; a chosen value, without effect on a loss that is linear in Tj
 	cold, warm := e.table.waveformAt(tj), waveform{}
 	if e.feedback {
-		warm = e.table.waveformAt(plus(tj, device.Pair{warmer, warmer}))
+		warm = e.table.waveformAt(pair(tj[0]+warmer, tj[1]+warmer))
 	}
 	for j := range e.devices {
 		for a, loss := range cold[j] {

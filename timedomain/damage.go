@@ -2,6 +2,7 @@ package timedomain
 
 import (
 	"errors"
+	"slices"
 	"sync"
 
 	"example.org/wearbode/internal/bulk"
@@ -10,55 +11,65 @@ import (
 	"example.org/wearbode/timedomain/rainflow"
 )
 
-// damageAccumulator counts cycles and adds up their damage, in a goroutine beside the simulation.
+// damageAccumulator counts cycles and adds up their damage, in goroutines beside the simulation.
 type damageAccumulator struct {
 	*setup
-	statistics  *tjStatistics // filled by the simulation itself
-	sums        []*deviceDamage
-	envelopes   []*envelopeRecorder // by device, for an inverter whose Tj is kept
-	filling     []*tjBatch          // by device
-	full, spare chan *tjBatch
-	drain       func() // ends the goroutine, after it has counted the full batches
+	statistics *tjStatistics // filled by the simulation itself
+	sums       []*deviceDamage
+	envelopes  []*envelopeRecorder // by device, for an inverter whose Tj is kept
+	filling    [2]*tjBatch         // by device
+	full       [2]chan *tjBatch    // by device; both are the same where the order of Options.Cycles matters
+	spare      chan *tjBatch
+	drain      func() // ends the goroutines, after they have counted the full batches
 }
 
-// tjBatch carries a part of one device's temperature to the counting goroutine.
+// tjBatch carries a part of one device's temperature to a counting goroutine.
 type tjBatch struct {
-	device  int
-	values  []float64
-	points  timeline // only for an inverter
-	ripples []rippleCycles
+	timeline // only an inverter has more than Tj
+	device   int
+	spans    []averagedSpan
+	ripples  []measuredRipple
+	_        [64]byte // keeps the batches that different cores fill in different cache lines
 }
 
-// timeline holds what a counter needs beside each value of an inverter's Tj.
+// timeline holds Tj, with what a counter needs beside each value of an inverter's.
 type timeline struct {
-	times  []float64 // s
-	ripple rainflow.Ripple
+	times, tj []float64 // s and °C
+	ripple    rainflow.Ripple
 }
 
-// add takes a time in s, with the ripple-free Tj in °C and the periods of the output so far.
-func (l *timeline) add(time, rippleFree, periods float64) {
-	l.times, l.ripple.Free, l.ripple.Periods = append(l.times, time), append(l.ripple.Free, rippleFree), append(l.ripple.Periods, periods)
+// add takes a time in s, with Tj and the ripple-free Tj in °C, and the periods of the output so far.
+func (l *timeline) add(time, tj, rippleFree, periods float64) {
+	l.times = append(l.times, time)
+	l.tj = append(l.tj, tj)
+	l.ripple.Free = append(l.ripple.Free, rippleFree)
+	l.ripple.Periods = append(l.ripple.Periods, periods)
+}
+
+// countPart gives a counter the points from first up to end.
+func (l *timeline) countPart(counter *rainflow.Counter, first, end int) {
+	if first < end {
+		counter.AddWithRipple(l.times[first:end], l.tj[first:end], rainflow.Ripple{Free: l.ripple.Free[first:end], Periods: l.ripple.Periods[first:end]})
+	}
 }
 
 // reset empties the timeline, and keeps its memory.
 func (l *timeline) reset() {
-	l.times, l.ripple.Free, l.ripple.Periods = l.times[:0], l.ripple.Free[:0], l.ripple.Periods[:0]
+	l.times, l.tj, l.ripple.Free, l.ripple.Periods = l.times[:0], l.tj[:0], l.ripple.Free[:0], l.ripple.Periods[:0]
 }
 
-// rippleInterval says where and for how long an inverter's ripple has one waveform.
-type rippleInterval struct {
-	centre    float64 // °C, about which it lies
-	f, end    float64 // Hz, and s
-	periods   float64
-	resolved  float64 // those of the periods that an [Envelope] shows, and so leaves out of its RippleDamage
-	uncounted bool    // the counter gets only one of the periods, and none of their second cycles
+// measuredRipple is the ripple of periods that were stepped through. The counter has their cycles already.
+type measuredRipple struct {
+	periodicResponse
+	centre   float64 // °C, about which it lies
+	f        float64 // Hz
+	periods  float64
+	resolved float64 // those of the periods that an [Envelope] shows, and so leaves out of its RippleDamage
 }
 
-// rippleCycles is the equal cycles of a ripple. Its Count leaves out those that the counter gets.
-type rippleCycles struct {
-	rainflow.Cycle
-	periods, resolved float64
-}
+// leastSecond is the smallest second cycle of a period that counts, as a share of the first's swing.
+// With a damage exponent of 4, a smaller one adds under 1e-5.
+const leastSecond = 0.05
 
 // deviceDamage holds one device's sums.
 type deviceDamage struct {
@@ -67,7 +78,10 @@ type deviceDamage struct {
 	counter        *rainflow.Counter
 	cycles, ripple float64
 	resolvedRipple float64 // the part of ripple that an Envelope shows
-	batch          []rainflow.Cycle
+
+	// Scratch space.
+	batch  []rainflow.Cycle
+	points timeline
 }
 
 // countOptions returns the options for counting a device's Tj.
@@ -82,12 +96,12 @@ func (s *setup) countOptions() rainflow.Options {
 func newDamageAccumulator(s *setup) *damageAccumulator {
 	const queued = 6 // batches by which the counting may lag; it trades memory against waiting
 	acc := &damageAccumulator{setup: s, statistics: newTjStatistics(s)}
-	acc.full, acc.spare = make(chan *tjBatch, queued), make(chan *tjBatch, queued+s.devices+1)
+	acc.spare = make(chan *tjBatch, (queued+2)*s.devices)
 	for j := range s.devices {
 		a := &deviceDamage{law: s.system.LawOf(j)}
 		a.miner = lifetime.NewMiner(a.law)
 		a.counter = rainflow.NewCounter(s.countOptions(), func(cycles []rainflow.Cycle) { acc.record(j, cycles) })
-		acc.sums, acc.filling = append(acc.sums, a), append(acc.filling, &tjBatch{device: j})
+		acc.sums, acc.filling[j] = append(acc.sums, a), &tjBatch{device: j}
 		// A mission that runs once starts at ambient.
 		tj := s.inputs.startAmbient
 		if s.mission.Once && s.system.Converter.Inverter() {
@@ -105,16 +119,26 @@ func newDamageAccumulator(s *setup) *damageAccumulator {
 		}
 	}
 	var counting sync.WaitGroup
-	counting.Go(func() {
-		for p := range acc.full {
-			acc.count(p)
-			p.values, p.ripples = p.values[:0], p.ripples[:0]
-			p.points.reset()
-			acc.spare <- p
-		}
-	})
+	queues := s.devices
+	if s.options.Cycles != nil {
+		queues = 1
+	}
+	for j := range queues {
+		full := make(chan *tjBatch, queued)
+		acc.full[j], acc.full[1] = full, full
+		counting.Go(func() {
+			for p := range full {
+				acc.count(p)
+				p.spans, p.ripples = p.spans[:0], p.ripples[:0]
+				p.reset()
+				acc.spare <- p
+			}
+		})
+	}
 	acc.drain = sync.OnceFunc(func() {
-		close(acc.full)
+		for _, full := range acc.full[:queues] {
+			close(full)
+		}
 		counting.Wait()
 	})
 	return acc
@@ -123,7 +147,7 @@ func newDamageAccumulator(s *setup) *damageAccumulator {
 func (acc *damageAccumulator) addEven(device int, tj []float64) {
 	if acc.counted {
 		p := acc.filling[device]
-		p.values = append(p.values, tj...)
+		p.tj = append(p.tj, tj...)
 		acc.sendIfFull(device)
 	}
 }
@@ -131,64 +155,116 @@ func (acc *damageAccumulator) addEven(device int, tj []float64) {
 // addAt adds an inverter's Tj at a time in s, with what [rainflow.Ripple] needs. Call sendIfFull now and then.
 func (acc *damageAccumulator) addAt(device int, time, tj, rippleFree, periods float64) {
 	if acc.counted {
-		p := acc.filling[device]
-		p.values = append(p.values, tj)
-		p.points.add(time, rippleFree, periods)
+		acc.filling[device].add(time, tj, rippleFree, periods)
 	}
 }
 
-func (acc *damageAccumulator) addRipple(device int, s *periodicResponse, r rippleInterval) {
-	const least = 0.05 // of the first cycle's swing; with a damage exponent of 4, a smaller one adds under 1e-5
-	p, firstSwing := acc.filling[device], s.peak-s.valley
-	add := func(swing, counted float64) {
-		c := rainflow.Cycle{Range: swing, Mean: r.centre + s.valley + swing/2, OnTime: s.onShare / r.f, Time: r.end}
-		if r.uncounted {
-			c.Count = r.periods - counted
-		}
-		p.ripples = append(p.ripples, rippleCycles{c, r.periods, r.resolved})
+// addSpan adds a span, and returns it for the caller to set all the other fields.
+func (acc *damageAccumulator) addSpan(device int) *averagedSpan {
+	p := acc.filling[device]
+	if len(p.spans) == cap(p.spans) {
+		p.spans = slices.Grow(p.spans, 1)
 	}
-	if firstSwing > cycling.NoiseSwing {
-		add(firstSwing, 1)
-		if s.second > least*firstSwing {
-			add(s.second, 0)
-		}
-	}
+	p.spans = p.spans[:len(p.spans)+1]
+	span := &p.spans[len(p.spans)-1]
+	span.after = len(p.tj)
+	return span
+}
+
+func (acc *damageAccumulator) addRipple(device int, r measuredRipple) {
+	p := acc.filling[device]
+	p.ripples = append(p.ripples, r)
 }
 
 func (acc *damageAccumulator) sendIfFull(device int) {
-	if p := acc.filling[device]; len(p.values)+len(p.ripples) >= 2*chunkLen {
-		acc.full <- p
-		select {
-		case p = <-acc.spare:
-		default:
-			p = &tjBatch{}
-		}
-		p.device, acc.filling[device] = device, p
+	if p := acc.filling[device]; len(p.tj)+4*len(p.spans)+len(p.ripples) >= 2*chunkLen {
+		acc.send(p)
 	}
+}
+
+func (acc *damageAccumulator) send(p *tjBatch) {
+	device := p.device
+	acc.full[device] <- p
+	select {
+	case p = <-acc.spare:
+	default:
+		p = &tjBatch{}
+	}
+	p.device, acc.filling[device] = device, p
 }
 
 func (acc *damageAccumulator) count(p *tjBatch) {
 	a := acc.sums[p.device]
-	if len(p.points.times) > 0 {
-		a.counter.AddWithRipple(p.points.times, p.values, p.points.ripple)
-	} else if len(p.values) > 0 {
-		a.counter.Add(p.values)
+	if !acc.system.Converter.Inverter() {
+		a.counter.Add(p.tj)
+		return
 	}
-	a.batch = a.batch[:0]
-	for _, r := range p.ripples {
-		if r.Count <= 0 {
-			damage := a.law.Damage(r.Range, r.Mean, r.OnTime)
-			a.ripple, a.resolvedRipple = a.ripple+r.periods*damage, a.resolvedRipple+r.resolved*damage
+	acc.countSpans(p)
+	for k := range p.ripples {
+		r := &p.ripples[k]
+		swing := r.peak - r.valley
+		if swing <= cycling.NoiseSwing {
 			continue
 		}
-		a.ripple += r.periods / r.Count * a.miner.Add(r.Range, r.Mean, r.OnTime, r.Count)
-		a.cycles += r.Count
-		if acc.options.Cycles != nil {
-			a.batch = append(a.batch, r.Cycle)
+		damage := a.law.Damage(swing, r.centre+r.valley+swing/2, r.onShare/r.f)
+		if r.second > leastSecond*swing {
+			damage += a.law.Damage(r.second, r.centre+r.valley+r.second/2, r.onShare/r.f)
+		}
+		a.ripple, a.resolvedRipple = a.ripple+r.periods*damage, a.resolvedRipple+r.resolved*damage
+	}
+}
+
+// countSpans gives the counter a batch's points and spans, in their order. The periods that it does not get go straight to Miner's sum.
+func (acc *damageAccumulator) countSpans(p *tjBatch) {
+	const mostPoints = 512 // that wait for the counter, so that they stay in the cache
+	a, done := acc.sums[p.device], 0
+	a.batch = a.batch[:0]
+	for k := range p.spans {
+		s, traced := &p.spans[k], 0.0
+		if acc.counted {
+			if s.after > done || len(a.points.tj) > mostPoints {
+				a.points.countPart(a.counter, 0, len(a.points.tj))
+				a.points.reset()
+				p.countPart(a.counter, done, s.after)
+				done = s.after
+			}
+			traced = s.trace(p.neighbour(k-1, s), p.neighbour(k+1, s), &a.points)
+		}
+		if swing := s.peak - s.valley; swing > cycling.NoiseSwing && s.f >= acc.envelopeHz {
+			acc.addPeriods(a, s, swing, traced)
+			if s.second > leastSecond*swing {
+				acc.addPeriods(a, s, s.second, 0)
+			}
 		}
 	}
+	a.points.countPart(a.counter, 0, len(a.points.tj))
+	a.points.reset()
+	p.countPart(a.counter, done, len(p.tj))
 	if len(a.batch) > 0 {
 		acc.options.Cycles(p.device, a.batch)
+	}
+}
+
+// neighbour returns span k of the batch if no point lies between it and s, and otherwise nil.
+func (p *tjBatch) neighbour(k int, s *averagedSpan) *averagedSpan {
+	if k < 0 || k >= len(p.spans) || p.spans[k].after != s.after {
+		return nil
+	}
+	return &p.spans[k]
+}
+
+// addPeriods adds a cycle with a swing in K for each period of a span. The counter has so many of them already.
+func (acc *damageAccumulator) addPeriods(a *deviceDamage, s *averagedSpan, swing, traced float64) {
+	periods, mean, onTime := s.f*s.length, s.centre+s.valley+swing/2, s.onShare/s.f
+	count := periods - traced
+	if count <= 0 {
+		a.ripple += periods * a.law.Damage(swing, mean, onTime)
+		return
+	}
+	a.ripple += periods / count * a.miner.Add(swing, mean, onTime, count)
+	a.cycles += count
+	if acc.options.Cycles != nil {
+		a.batch = append(a.batch, rainflow.Cycle{Range: swing, Mean: mean, Count: count, OnTime: onTime, Time: s.start + s.length})
 	}
 }
 

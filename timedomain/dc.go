@@ -54,11 +54,11 @@ func (e *dcEngine) advanceAny(in *chunk, out []DeviceTrace) error {
 	for k := range in.current {
 		at = in.point(k)
 		e.net.setAmbient(in.ambient[k])
-		loss, ok := e.solveLoss(e.effective, e.net.predictFree(e.effective), lossAt)
+		loss, ok := e.solveLoss(e.effective, pair(e.net.predictFree(e.effective)), lossAt)
 		if !ok {
 			return e.runaway(in.first+k, in.current[k])
 		}
-		tj := e.net.advance(e.step, loss)
+		tj := pair(e.net.advance(e.step, loss[0], loss[1]))
 		for j := range out {
 			out[j].Loss[k], out[j].Tj[k] = loss[j], tj[j]
 		}
@@ -169,13 +169,13 @@ func (e *dcEngine) advanceBands(in *chunk, out DeviceTrace) error {
 		}
 		loss, ok := e.solveBands(current, freeEffective, e.effective.rise[0][0])
 		if !ok {
-			pair, ok := e.solveLoss(e.effective, device.Pair{freeEffective}, func(tj device.Pair) device.Pair {
+			both, ok := e.solveLoss(e.effective, device.Pair{freeEffective}, func(tj device.Pair) device.Pair {
 				return e.system.Converter.LossAt(in.point(k), 0, tj)
 			})
 			if !ok {
 				return e.runaway(in.first+k, in.current[k])
 			}
-			loss = pair[0]
+			loss = both[0]
 		}
 		for m := range x {
 			x[m] = modes[m].decay*x[m] + modes[m].in[0]*(loss+denormalGuard)

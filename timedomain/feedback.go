@@ -26,12 +26,12 @@ func (s *setup) solveLoss(d *discreteNetwork, free device.Pair, lossAt func(devi
 	if !s.feedback {
 		return oldLoss, true
 	}
-	tj := d.withLoss(free, oldLoss)
+	tj := pair(d.withLoss(free[0], free[1], oldLoss[0], oldLoss[1]))
 	var slope device.Pair
-	for try := 0; try < tries && belowRunaway(tj); try++ {
+	for try := 0; try < tries && belowRunaway(tj[0], tj[1]); try++ {
 		loss = lossAt(tj)
-		residual := minus(d.withLoss(free, loss), tj)
-		worst := max(math.Abs(residual[0]), math.Abs(residual[1]))
+		residual0, residual1 := d.withLoss(free[0]-tj[0], free[1]-tj[1], loss[0], loss[1])
+		worst := max(math.Abs(residual0), math.Abs(residual1))
 		if worst < tolerance || try > exactTries && worst < tolerancePerTry*float64(try) {
 			return loss, true
 		}
@@ -40,7 +40,8 @@ func (s *setup) solveLoss(d *discreteNetwork, free device.Pair, lossAt func(devi
 				slope[j] = (loss[j] - oldLoss[j]) / moved
 			}
 		}
-		old, oldLoss, tj = tj, loss, plus(tj, d.newton(residual, slope))
+		change0, change1, _ := d.newton(residual0, residual1, slope[0], slope[1])
+		old, oldLoss, tj = tj, loss, device.Pair{tj[0] + change0, tj[1] + change1}
 	}
 	return loss, false
 }
@@ -49,51 +50,49 @@ func (s *setup) solveLoss(d *discreteNetwork, free device.Pair, lossAt func(devi
 // formula may jump with temperature, so that no exact solution exists.
 const tolerancePerTry = 1e-3
 
-// solveMeanLoss returns the table's loss in W at the temperature at the end of the step, and leaves the table at op.
+// solveMeanLoss returns the table's losses in W at the temperatures at the end of the step, and leaves the table at op.
 // The table is linear between its nodes, so Newton's method is exact once it stays between two.
-func (m *meanModel) solveMeanLoss(op *operatingPoint, d *discreteNetwork, free device.Pair) (loss device.Pair, err error) {
+func (m *meanModel) solveMeanLoss(op *operatingPoint, d *discreteNetwork, free0, free1 float64) (loss0, loss1 float64, err error) {
 	const tries = 1000
-	m.table.seek(op.Point, op.f)
-	if !m.feedback {
-		return device.Pair{m.table.responseAt(0, 0).loss, m.table.responseAt(1, 0).loss}, nil
-	}
-	tj := free
+	t := m.table
+	t.seek(op)
+	// Most steps end between the same nodes as the step before. Near a runaway that guess may be beyond the solution, so the free response is the other.
+	tj0, tj1, guessed := m.tj[0], m.tj[1], true
 	for try := range tries {
-		var slope device.Pair
-		for j := range m.devices {
-			loss[j], slope[j] = m.table.lossAt(j, tj[j])
+		loss0, slope0 := t.lossAt(0, tj0)
+		loss1, slope1 := t.lossAt(1, tj1)
+		residual0, residual1 := d.withLoss(free0-tj0, free1-tj1, loss0, loss1)
+		if !m.feedback || math.Abs(residual0)+math.Abs(residual1) < tolerancePerTry*float64(try) {
+			return loss0, loss1, nil
 		}
-		residual := minus(d.withLoss(free, loss), tj)
-		if math.Abs(residual[0])+math.Abs(residual[1]) < tolerancePerTry*float64(try) {
-			return loss, nil
+		change0, change1, exact := d.newton(residual0, residual1, slope0, slope1)
+		tj0, tj1 = tj0+change0, tj1+change1
+		switch below := belowRunaway(tj0, tj1); {
+		case below && exact && t.holds(tj0, tj1):
+			return loss0 + slope0*change0, loss1 + slope1*change1, nil
+		case guessed && !(below && exact):
+			tj0, tj1, guessed = free0, free1, false
+		case !below:
+			return 0, 0, m.runaway(op.sample, op.Current)
 		}
-		change := d.newton(residual, slope)
-		next := plus(tj, change)
-		if !belowRunaway(next) {
-			break
-		}
-		if sameBracket(tj[0], next[0]) && sameBracket(tj[1], next[1]) && change != residual {
-			return device.Pair{loss[0] + slope[0]*change[0], loss[1] + slope[1]*change[1]}, nil
-		}
-		tj = next
 	}
-	return loss, m.runaway(op.sample, op.Current)
+	return 0, 0, m.runaway(op.sample, op.Current)
 }
 
-// newton returns the change in temperature that cancels a residual in K, given each loss's slope
-// in W/K. Where the loop gain is near 1 or above, it returns the residual: a step of fixed-point iteration.
-func (d *discreteNetwork) newton(residual, slope device.Pair) device.Pair {
-	a, b := 1-d.rise[0][0]*slope[0], -d.rise[0][1]*slope[1]
-	c, e := -d.rise[1][0]*slope[0], 1-d.rise[1][1]*slope[1]
+// newton returns the change in each device's temperature that cancels the residuals in K, given each loss's slope
+// in W/K. Where the loop gain is near 1 or above, it returns the residuals and false: a step of fixed-point iteration.
+func (d *discreteNetwork) newton(residual0, residual1, slope0, slope1 float64) (change0, change1 float64, exact bool) {
+	a, b := 1-d.rise[0][0]*slope0, -d.rise[0][1]*slope1
+	c, e := -d.rise[1][0]*slope0, 1-d.rise[1][1]*slope1
 	det := a*e - b*c
 	if a <= 0 || e <= 0 || det <= 1e-3 {
-		return residual
+		return residual0, residual1, false
 	}
-	return device.Pair{(e*residual[0] - b*residual[1]) / det, (a*residual[1] - c*residual[0]) / det}
+	return (e*residual0 - b*residual1) / det, (a*residual1 - c*residual0) / det, true
 }
 
 // belowRunaway is false for NaN too.
-func belowRunaway(tj device.Pair) bool { return tj[0] < device.RunawayTj && tj[1] < device.RunawayTj }
+func belowRunaway(tj0, tj1 float64) bool { return tj0 < device.RunawayTj && tj1 < device.RunawayTj }
 
 const runawayRemedy = "lower the current (see Options.Peak) or the thermal resistance"
 

@@ -2,11 +2,8 @@ package timedomain
 
 import (
 	"context"
-	"math"
-	"slices"
 
 	"example.org/wearbode/device"
-	"example.org/wearbode/internal/cycling"
 )
 
 // inverter is the engine of the topologies with an AC output. It follows one position from
@@ -23,7 +20,11 @@ type inverter struct {
 	mirrored *discreteNetwork // reads the ripple of the opposite half, where that heats the sink too
 
 	settled bool // what ripple holds beside the periodic response has decayed
+	common  commonLoss
+	now     substepResult
 	meter   rippleMeter
+	short   [2]averagedSpan // by device; see [inverter.joinShortStep]
+	peaks   peaks           // of the steps that are not in the trace
 }
 
 // newEngines returns the engines that a mission needs. In an inverter, starting a pass 60° later moves each
@@ -52,7 +53,7 @@ func newEngines(ctx context.Context, s *setup) (engines []engine, err error) {
 		m, x := newMeanModel(s, table, newStepRule(s), len(table.network.own.Tau))
 		engines = append(engines, &inverter{
 			meanModel: m, startTurn: from.turn, records: from.records,
-			x: x, ripple: thermalState{x: x[len(m.mean.x):]}, mirrored: discretise(table.network.mirrored, 0),
+			x: x, ripple: thermalState{x: x[len(m.mean.x):]}, mirrored: discretise(table.network.mirrored, 0), peaks: newPeaks(s),
 		})
 	}
 	return engines, nil
@@ -67,44 +68,50 @@ func (e *inverter) rewind(ctx context.Context, first int) error {
 	return e.meanModel.rewind(ctx, first)
 }
 
-func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, damage *damageAccumulator) error {
-	var op operatingPoint
+func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, damage *damageAccumulator) (err error) {
+	var result stepResult
 	for k := range in.current {
-		halvings := e.begin(in, k, &op, e.shiftByRipple)
-		result, err := e.step(ctx, &op, halvings, damage)
+		op, halvings := e.begin(in, k)
+		if op.sample == 0 {
+			e.returnToStartAngle(e.shiftByRipple)
+		}
+		if halvings == averaged {
+			err = e.average(op, 0, damage, &result)
+		} else {
+			err = e.stepFromStart(ctx, op, halvings, damage, &result)
+		}
 		if err != nil {
 			return err
 		}
-		for j := range out {
-			if !e.records[j] {
+		for j := range min(len(out), 2) {
+			if damage == nil || !e.records[j] {
 				continue
 			}
-			out[j].Loss[k], out[j].Tj[k], out[j].Valley[k], out[j].Peak[k] = result.loss[j], result.mean[j], result.low[j], result.high[j]
-			if damage != nil && e.options.KeepTj {
-				damage.envelopes[j].add(&op, result.valley[j], result.peak[j], result.rippleFree[j])
+			d := &out[j]
+			d.Loss[k], d.Tj[k], d.Valley[k], d.Peak[k] = result.loss[j], result.mean[j], result.low[j], result.high[j]
+			if e.options.KeepTj {
+				damage.envelopes[j].add(op, result.valley[j], result.peak[j], result.rippleFree[j])
 			}
 		}
-		e.last = op
-		if op.sample == e.samples-1 {
-			e.flushRipple(damage)
-		}
+	}
+	if in.first+len(in.current) == e.samples {
+		e.flushRipple(damage)
+		e.flushShortSteps(0, damage)
+		e.flushShortSteps(1, damage)
 	}
 	return nil
 }
 
-// step runs a step as [stepRule.next] says: period by period, on the mean loss, or first one and then the other.
-func (e *inverter) step(ctx context.Context, op *operatingPoint, halvings int, damage *damageAccumulator) (result stepResult, err error) {
-	if halvings != averaged {
-		if result, err = e.stepThrough(ctx, op, halvings, damage); err != nil {
-			return result, err
-		}
+// stepFromStart runs the first 2^−halvings of a step period by period, and any rest on the mean loss.
+func (e *inverter) stepFromStart(ctx context.Context, op *operatingPoint, halvings int, damage *damageAccumulator, result *stepResult) error {
+	e.flushShortSteps(0, damage)
+	e.flushShortSteps(1, damage)
+	if err := e.stepThrough(ctx, op, halvings, damage, result); err != nil || halvings == 0 {
+		return err
 	}
 	low, high := result.low, result.high
-	if halvings != 0 {
-		err = e.average(op, max(halvings, 0), damage, &result)
-	}
-	if err != nil || halvings == averaged {
-		return result, err
+	if err := e.average(op, halvings, damage, result); err != nil {
+		return err
 	}
 	for j := range e.devices {
 		result.low[j], result.high[j] = min(result.low[j], low[j]), max(result.high[j], high[j])
@@ -119,7 +126,7 @@ func (e *inverter) step(ctx context.Context, op *operatingPoint, halvings int, d
 			result.valley[j] = result.low[j]
 		}
 	}
-	return result, nil
+	return nil
 }
 
 // stepResult holds the results of one step.
@@ -140,97 +147,4 @@ func (e *inverter) shiftByRipple(factor float64, op *operatingPoint, elapsed flo
 	for m, state := range e.table.periodicStates(op, e.tj) {
 		e.ripple.x[m] += factor * state.at(phase)
 	}
-}
-
-// average runs the rest of a step on the mean loss.
-func (e *inverter) average(op *operatingPoint, halvings int, damage *damageAccumulator, result *stepResult) error {
-	r, resumed := e.remainder(halvings), e.stepped
-	if resumed {
-		e.flushRipple(damage)
-		e.stepped, e.settled = false, false
-		e.shiftByRipple(-1, op, r.start)
-	}
-	end := len(r.points) - 1
-	whole := r.points[end]
-	for p, point := range r.points[:end] {
-		r.rippleFree[p] = e.mean.predictFree(point.mean)
-	}
-	r.rippleFree[end] = e.mean.freeResponse(whole.mean)
-	clear(r.transient)
-	if !e.settled {
-		for p, point := range r.points[:end] {
-			r.transient[p] = e.ripple.predictFree(point.ripple.discreteNetwork)
-		}
-		r.transient[end] = e.ripple.freeResponse(whole.ripple.discreteNetwork)
-		e.settled = !slices.ContainsFunc(e.ripple.x, func(x float64) bool { return math.Abs(x) > 1e-12 })
-	}
-	loss, err := e.solveMeanLoss(op, whole.mean, plus(r.rippleFree[end], r.transient[end]))
-	if err != nil {
-		return err
-	}
-	e.mean.addLoss(whole.mean, loss)
-	for p, point := range r.points {
-		r.rippleFree[p] = point.mean.withLoss(r.rippleFree[p], loss)
-	}
-	e.tj = plus(r.rippleFree[end], r.transient[end])
-	result.loss, result.mean, result.rippleFree = loss, e.tj, r.rippleFree[end]
-	if damage == nil {
-		return nil
-	}
-	for j := range e.devices {
-		if !e.records[j] { // the peaks of a recorded device are in its trace
-			if r.transient[end][j] != 0 { // heat remains from a step that ran period by period
-				damage.statistics.addPeak(j, e.tj[j]+e.table.responseAt(j, e.tj[j]).peak, op.sample)
-			}
-			continue
-		}
-		s := e.table.responseAt(j, e.tj[j])
-		result.valley[j], result.peak[j] = e.tj[j]+s.valley, e.tj[j]+s.peak
-		result.low[j], result.high[j] = e.countAveraged(op, r, j, &s, resumed, damage), result.peak[j]
-	}
-	return nil
-}
-
-// countAveraged gives device j's averaged step to the counter, and returns its lowest Tj. The counter
-// gets the valley envelope, with the step's last ripple cycle as a spike from it, so that slow
-// cycles run between valleys and peaks. The other periods go straight to Miner's sum.
-func (e *inverter) countAveraged(op *operatingPoint, r *remainder, j int, s *periodicResponse, resumed bool, damage *damageAccumulator) (lowest float64) {
-	end := len(r.points) - 1
-	length, start := r.points[end].length, float64(op.sample)*e.mission.Step+r.start
-	periods, before := op.f*length, op.periods+op.f*r.start
-	var flank float64 // s, of the spike
-	if periods >= 1 && s.peak-s.valley > cycling.NoiseSwing {
-		flank = min(s.onShare/op.f, 0.49*length) // so that both flanks fit in the step
-	}
-	add := func(elapsed, tj, rippleFree float64) {
-		damage.addAt(j, start+elapsed, tj, rippleFree, before+op.f*elapsed)
-	}
-
-	lowest = math.Inf(1)
-	var area, lastTime, placed float64 // under Tj, for the ripple's mean over the step
-	last := r.rippleFree[0][j] + r.transient[0][j]
-	for p, point := range r.points {
-		tj, time := r.rippleFree[p][j]+r.transient[p][j], point.length
-		area += (last + tj) / 2 * (time - lastTime)
-		last, lastTime, lowest = tj, time, min(lowest, tj+s.valley)
-		if p == 0 && resumed { // the period that was being stepped through may have been left at its peak
-			time = min(time, 0.25/op.f)
-		}
-		time = min(time, length-2*flank)
-		if p < end && time > placed {
-			add(time, tj+s.valley, r.rippleFree[p][j])
-			placed = time
-		}
-	}
-	rippleFree := r.rippleFree[end][j]
-	if flank > 0 {
-		add(length-2*flank, last+s.valley, rippleFree)
-		add(length-flank, last+s.peak, rippleFree)
-	}
-	add(length, last+s.valley, rippleFree)
-	if op.f >= e.envelopeHz {
-		damage.addRipple(j, s, rippleInterval{centre: area / length, f: op.f, end: start + length, periods: periods, uncounted: true})
-	}
-	damage.sendIfFull(j)
-	return lowest
 }

@@ -27,7 +27,6 @@ type meanModel struct {
 	// stepped is set after a step that ran period by period. The ripple modes then hold
 	// their whole state, and otherwise only what differs from the periodic response.
 	stepped bool
-	last    operatingPoint
 	tj      device.Pair // °C about which the ripple lay at the end of the last step
 }
 
@@ -68,25 +67,23 @@ func (m *meanModel) rewind(ctx context.Context, first int) (err error) {
 	return err
 }
 
-// begin sets op to step k of a chunk, and returns the answer of [stepRule.next] for it.
-func (m *meanModel) begin(in *chunk, k int, op *operatingPoint, shift rippleShift) (halvings int) {
-	m.rotation.advance(m.setup, in, k, op)
+// begin moves on to step k of a chunk, and returns it with the answer of [stepRule.next].
+func (m *meanModel) begin(in *chunk, k int) (op *operatingPoint, halvings int) {
 	m.mean.setAmbient(in.ambient[k])
-	if op.sample == 0 {
-		m.returnToStartAngle(op, shift)
-	}
-	return m.rule.next(op)
+	op = m.rule.advance(&m.rotation, in, k)
+	return op, m.rule.next()
 }
 
 // returnToStartAngle carries the ripple over from the last pass into the first step of the next.
-func (m *meanModel) returnToStartAngle(first *operatingPoint, shift rippleShift) {
-	moved := m.last // as if that pass had ended at the starting angle
+func (m *meanModel) returnToStartAngle(shift rippleShift) {
+	last := m.rule.last()
+	moved := *last // as if that pass had ended at the starting angle
 	moved.turn -= m.output.end.turn
-	switch weight := continuity(&m.last, first); {
+	switch weight := continuity(last, m.rule.present()); {
 	case !m.stepped && weight > 0.5:
-		m.last = moved
+		*last = moved
 	case m.stepped && weight > 0:
-		shift(-weight, &m.last, m.mission.Step)
+		shift(-weight, last, m.mission.Step)
 		shift(weight, &moved, m.mission.Step)
 	}
 }
@@ -99,7 +96,7 @@ type division struct{ coarse, fine, count int } // halvings of the step, and the
 // After a step on the mean loss, it adds the periodic ripple to the ripple modes.
 func (m *meanModel) startStepping(op *operatingPoint, halvings int, perPeriod float64, shift rippleShift) (division, error) {
 	if !m.stepped {
-		shift(1, &m.last, m.mission.Step)
+		shift(1, m.rule.last(), m.mission.Step)
 		m.stepped = true
 	}
 	periods := op.f * m.mission.Step

@@ -18,6 +18,7 @@ const denormalGuard = 1e-100
 type mode struct {
 	decay   float64     // of the state over a step
 	in, out device.Pair // state per W held for a step; K per state
+	free    device.Pair // K after a step without loss, per state before it
 }
 
 // discreteNetwork is a network discretised for one length of step.
@@ -53,7 +54,7 @@ func newDiscreteNetwork(m device.Modes, share func(tau float64) float64) *discre
 		md, response := &d.modes[k], share(tau)
 		md.decay = 1 - response
 		for j := range m.In {
-			md.in[j], md.out[j] = response*m.In[j][k], m.Out[j][k]
+			md.in[j], md.out[j], md.free[j] = response*m.In[j][k], m.Out[j][k], m.Out[j][k]*md.decay
 		}
 		for j := range d.rise {
 			d.rise[j][0] += md.out[j] * md.in[0]
@@ -79,52 +80,52 @@ func (n *thermalState) setAmbient(ambient float64) {
 	}
 }
 
-// freeResponse makes a step without loss and returns the junction temperatures; [thermalState.addLoss] completes the step.
-func (n *thermalState) freeResponse(d *discreteNetwork) device.Pair {
-	first, second := n.ambient, n.ambient
+// The methods below take and return the switch's and the diode's value apart. Go keeps a [device.Pair] in memory, which is much slower.
+
+// predictFree returns the junction temperatures after a step without loss, and leaves the state as it is.
+func (n *thermalState) predictFree(d *discreteNetwork) (tj0, tj1 float64) {
+	tj0, tj1 = n.ambient, n.ambient
+	for k, x := range n.x[:len(d.modes)] {
+		m := &d.modes[k]
+		tj0 += m.free[0] * x
+		tj1 += m.free[1] * x
+	}
+	return tj0, tj1
+}
+
+// step moves the state on by a step, with losses in W that are held over it.
+func (n *thermalState) step(d *discreteNetwork, loss0, loss1 float64) {
+	x, loss0, loss1 := n.x[:len(d.modes)], loss0+denormalGuard, loss1+denormalGuard
+	for k := range x {
+		m := &d.modes[k]
+		x[k] = m.decay*x[k] + (m.in[0]*loss0 + m.in[1]*loss1)
+	}
+}
+
+// addLoss adds further losses to the step that was just made.
+func (n *thermalState) addLoss(d *discreteNetwork, loss0, loss1 float64) {
 	x := n.x[:len(d.modes)]
 	for k := range x {
 		m := &d.modes[k]
-		x[k] *= m.decay
-		first += m.out[0] * x[k]
-		second += m.out[1] * x[k]
+		x[k] += m.in[0]*loss0 + m.in[1]*loss1
 	}
-	return device.Pair{first, second}
 }
 
-// predictFree returns what [thermalState.freeResponse] would, and leaves the state as it is.
-func (n *thermalState) predictFree(d *discreteNetwork) device.Pair {
-	first, second := n.ambient, n.ambient
-	for k, x := range n.x[:len(d.modes)] {
-		m := &d.modes[k]
-		first += m.out[0] * m.decay * x
-		second += m.out[1] * m.decay * x
-	}
-	return device.Pair{first, second}
-}
-
-// addLoss adds the effect of a loss that was held over the step.
-func (n *thermalState) addLoss(d *discreteNetwork, loss device.Pair) {
-	x, first, second := n.x[:len(d.modes)], loss[0]+denormalGuard, loss[1]+denormalGuard
+// advance is step, and returns the junction temperatures.
+func (n *thermalState) advance(d *discreteNetwork, loss0, loss1 float64) (tj0, tj1 float64) {
+	x, loss0, loss1 := n.x[:len(d.modes)], loss0+denormalGuard, loss1+denormalGuard
+	tj0, tj1 = n.ambient, n.ambient
 	for k := range x {
 		m := &d.modes[k]
-		x[k] += m.in[0]*first + m.in[1]*second
+		next := m.decay*x[k] + (m.in[0]*loss0 + m.in[1]*loss1)
+		x[k], tj0, tj1 = next, tj0+m.out[0]*next, tj1+m.out[1]*next
 	}
-}
-
-// advance makes a whole step with a known loss, and returns the junction temperatures.
-func (n *thermalState) advance(d *discreteNetwork, loss device.Pair) device.Pair {
-	free := n.freeResponse(d)
-	n.addLoss(d, loss)
-	return d.withLoss(free, loss)
+	return tj0, tj1
 }
 
 // withLoss returns the temperatures at the end of a step, from its free response and its loss.
-func (d *discreteNetwork) withLoss(free, loss device.Pair) device.Pair {
-	return device.Pair{
-		free[0] + d.rise[0][0]*loss[0] + d.rise[0][1]*loss[1],
-		free[1] + d.rise[1][0]*loss[0] + d.rise[1][1]*loss[1],
-	}
+func (d *discreteNetwork) withLoss(free0, free1, loss0, loss1 float64) (tj0, tj1 float64) {
+	return free0 + d.rise[0][0]*loss0 + d.rise[0][1]*loss1, free1 + d.rise[1][0]*loss0 + d.rise[1][1]*loss1
 }
 
 // rippleNetwork is the network that an inverter's ripple sees.
@@ -173,16 +174,6 @@ func (s rippleNetwork) discretise(step float64) rippleStep {
 	return d
 }
 
-// freeResponse is [thermalState.freeResponse] while the opposite half has a loss of opposite W above the mean.
-func (d rippleStep) freeResponse(n *thermalState, opposite device.Pair) device.Pair {
-	free := n.freeResponse(d.discreteNetwork)
-	if d.opposite == nil {
-		return free
-	}
-	n.addLoss(d.opposite, opposite)
-	return d.opposite.withLoss(free, opposite)
-}
-
 // weightedSum returns the network whose rises are a weighted sum of those of a and b.
 func weightedSum(a device.Modes, aWeight float64, b device.Modes, bWeight float64) device.Modes {
 	m := device.Modes{Tau: slices.Concat(a.Tau, b.Tau), Ambient: slices.Concat(a.Ambient, b.Ambient)}
@@ -195,6 +186,4 @@ func weightedSum(a device.Modes, aWeight float64, b device.Modes, bWeight float6
 	return m
 }
 
-func minus(a, b device.Pair) device.Pair { return device.Pair{a[0] - b[0], a[1] - b[1]} }
-
-func plus(a, b device.Pair) device.Pair { return device.Pair{a[0] + b[0], a[1] + b[1]} }
+func pair(first, second float64) device.Pair { return device.Pair{first, second} }

@@ -70,13 +70,16 @@ func (p *periodicSolver) filter(meanLoss device.Pair) (change float64) {
 	net := thermalState{x: p.offsets}
 	clear(net.x)
 	for sweep := range 2 { // from rest, which gives the periodic state, and then from that
-		for k, loss := range p.loss {
-			loss = minus(loss, meanLoss)
-			tj := p.step.withLoss(p.step.freeResponse(&net, minus(p.loss[(k+periodPoints/2)%periodPoints], meanLoss)), loss)
-			net.addLoss(p.step.discreteNetwork, loss)
-			if sweep == 1 {
-				change = max(change, math.Abs(tj[0]-p.ripple[k][0]), math.Abs(tj[1]-p.ripple[k][1]))
-				p.ripple[k] = tj
+		for k := range p.loss {
+			tj0, tj1 := net.advance(p.step.discreteNetwork, p.loss[k][0]-meanLoss[0], p.loss[k][1]-meanLoss[1])
+			if d := p.step.opposite; d != nil {
+				opposite := &p.loss[(k+periodPoints/2)%periodPoints]
+				net.addLoss(d, opposite[0]-meanLoss[0], opposite[1]-meanLoss[1])
+				tj0, tj1 = d.withLoss(tj0, tj1, opposite[0]-meanLoss[0], opposite[1]-meanLoss[1])
+			}
+			if ripple := &p.ripple[k]; sweep == 1 {
+				change = max(change, math.Abs(tj0-ripple[0]), math.Abs(tj1-ripple[1]))
+				ripple[0], ripple[1] = tj0, tj1
 			}
 		}
 		if sweep == 0 {

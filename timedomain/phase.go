@@ -22,11 +22,12 @@ type rotation struct {
 
 // operatingPoint is what an inverter does in one step.
 type operatingPoint struct {
-	device.Point         // its current is negative where the power flow is reversed
-	rotation             // at the start of the step, but with the direction of the step itself
-	sample       int     // index in the mission
-	fOut, f      float64 // Hz: the signed frequency, and its magnitude
-	lead         float64 // rad, the mission's Phase, which turn includes
+	device.Point          // its current is negative where the power flow is reversed
+	turn, periods float64 // as in [rotation], at the start of the step
+	backward      bool    // the direction of the step itself
+	sample        int     // index in the mission
+	fOut, f       float64 // Hz: the signed frequency, and its magnitude
+	lead          float64 // rad, the mission's Phase, which turn includes
 }
 
 // advance sets op to step k of a chunk, and moves on to the end of that step.
@@ -41,9 +42,9 @@ func (r *rotation) advance(s *setup, in *chunk, k int, op *operatingPoint) {
 	} else if r.play > 0 {
 		r.play = max(r.play-math.Abs(turns), 0)
 	}
-	op.Point, op.rotation, op.sample, op.fOut, op.f = in.point(k), *r, in.first+k, f, math.Abs(f)
-	op.lead = in.phase[k]
-	op.turn += op.lead * (1 / (2 * math.Pi))
+	op.Current, op.VDC, op.ModulationIndex, op.Angle, op.FSw = in.current[k], in.vdc[k], in.modulation[k], in.angle[k], in.fSw[k]
+	op.sample, op.fOut, op.f, op.lead = in.first+k, f, math.Abs(f), in.phase[k]
+	op.turn, op.periods, op.backward = r.turn+op.lead*(1/(2*math.Pi)), r.periods, r.backward
 	if s.mission.Phase != nil && f != 0 && f < 0 != r.backward { // within the backlash, a motor's voltage is still where its true direction puts it
 		op.Angle = -op.Angle
 	}
@@ -91,22 +92,21 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 	rule, negative := newSearchRule(s), -0.02*s.inputs.peakCurrent // a smaller current may be noise
 	if !s.mission.Once {
 		if err := s.eachChunk(ctx, s.samples-1, func(in *chunk) error {
-			new(rotation).advance(s, in, 0, &rule.last)
-			rule.periodStart = rule.last
+			rule.periodStart = *rule.advance(new(rotation), in, 0)
 			return nil
 		}); err != nil {
 			return found, err
 		}
 	}
-	var first, op operatingPoint
+	var first operatingPoint
 	err = s.eachChunk(ctx, 0, func(in *chunk) error {
 		for k, current := range in.current {
-			found.end.advance(s, in, k, &op)
+			op := rule.advance(&found.end, in, k)
 			if op.sample == 0 {
-				first = op
+				first = *op
 			}
 			found.angleMoves = found.angleMoves || op.Angle != in.angle[k]
-			found.phaseMatters = found.phaseMatters || rule.next(&op) != averaged
+			found.phaseMatters = found.phaseMatters || rule.next() != averaged
 			if found.fewPulses < 0 && op.FSw < fewPulses*op.f && op.FSw > 0 && math.Abs(current) > -negative {
 				found.fewPulses = op.sample
 			}
@@ -122,7 +122,8 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 		}
 		return nil
 	})
-	found.keepsTurning = first.fOut*op.fOut > 0 && first.Current != 0 && op.Current != 0
+	last := rule.present()
+	found.keepsTurning = first.fOut*last.fOut > 0 && first.Current != 0 && last.Current != 0
 	return found, err
 }
 

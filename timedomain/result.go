@@ -79,13 +79,37 @@ func (r *Result) LifeYears(device int) float64 {
 // tjStatistics gathers each device's temperature statistics.
 type tjStatistics struct {
 	*setup
-	found            []Device
-	hottest          device.Pair // °C, of any position
+	peaks
+	found []Device
+}
+
+// peaks holds what is known of each device's highest Tj.
+type peaks struct {
+	rated, hottest   device.Pair // °C
 	firstAboveRating [2]int      // the first sample above the rating, or math.MaxInt
 }
 
+func newPeaks(s *setup) peaks {
+	return peaks{rated: s.ratedTj, hottest: emptyRange.high, firstAboveRating: [2]int{math.MaxInt, math.MaxInt}}
+}
+
+// add takes a Tj of device j in °C. It may be from a position of an inverter that is not the weakest.
+func (p *peaks) add(j int, tj float64, sample int) {
+	p.hottest[j] = max(p.hottest[j], tj)
+	if tj > p.rated[j] {
+		p.firstAboveRating[j] = min(p.firstAboveRating[j], sample)
+	}
+}
+
+// join takes in the peaks of another position.
+func (p *peaks) join(other *peaks) {
+	for j, tj := range other.hottest {
+		p.add(j, tj, other.firstAboveRating[j])
+	}
+}
+
 func newTjStatistics(s *setup) *tjStatistics {
-	st := &tjStatistics{setup: s, hottest: emptyRange.high, firstAboveRating: [2]int{math.MaxInt, math.MaxInt}}
+	st := &tjStatistics{setup: s, peaks: newPeaks(s)}
 	for j := range s.devices {
 		d := Device{Name: device.Role(j), TjMin: math.Inf(1), TjMax: math.Inf(-1)}
 		if s.mission.Once {
@@ -118,21 +142,13 @@ func (st *tjStatistics) add(first int, out []DeviceTrace) error {
 		}
 		d.TjMin, d.TjMax, d.TjMean, d.MeanLoss = low, high, d.TjMean+sumTj, d.MeanLoss+sumLoss
 		if first < st.firstAboveRating[j] && high > st.ratedTj[j] {
-			st.addPeak(j, high, first+max(slices.IndexFunc(trace.Peak, func(tj float64) bool { return tj > st.ratedTj[j] }), 0))
+			st.peaks.add(j, high, first+max(slices.IndexFunc(trace.Peak, func(tj float64) bool { return tj > st.ratedTj[j] }), 0))
 		}
 		if d.Tj != nil {
 			copy(d.Tj[first:], trace.Peak)
 		}
 	}
 	return nil
-}
-
-// addPeak takes a Tj of device j in °C. It may be from a position of an inverter that is not the weakest.
-func (st *tjStatistics) addPeak(j int, tj float64, sample int) {
-	st.hottest[j] = max(st.hottest[j], tj)
-	if tj > st.ratedTj[j] {
-		st.firstAboveRating[j] = min(st.firstAboveRating[j], sample)
-	}
 }
 
 // finish completes the statistics. Call it once.

@@ -223,14 +223,16 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Duration: s.duration, PeakCurrent: s.inputs.peakCurrent, Distance: s.mission.Distance, OuterError: s.mission.OuterError, Devices: damage.statistics.finish()}
-	if err := damage.finish(result.Devices); err != nil {
-		return nil, err
-	}
+	result := &Result{Duration: s.duration, PeakCurrent: s.inputs.peakCurrent, Distance: s.mission.Distance, OuterError: s.mission.OuterError}
 	for _, e := range engines {
 		if e, ok := e.(*inverter); ok {
 			result.UnsteadyShare = float64(e.rule.unsteady) / float64(s.samples)
+			damage.statistics.join(&e.peaks)
 		}
+	}
+	result.Devices = damage.statistics.finish()
+	if err := damage.finish(result.Devices); err != nil {
+		return nil, err
 	}
 	if e := result.OuterError; e != nil && e.LongestAtLimit > s.duration/4 {
 		result.warn("the outer loop stays at its limit for %.3g s of a pass of %.3g s, and its error reaches %.3g; the life is that of a loop which does not follow its load, so raise the limit",

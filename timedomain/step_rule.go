@@ -15,8 +15,9 @@ const (
 	manyPeriods    = 20 // in a step or in a pass; with more, its starting angle matters little
 	holdoffPeriods = 16 // between two changes of method, each of which miscounts part of a cycle
 	// Changes of the current, as shares of its peak.
-	unsteadyChange  = 0.03  // in one period; a larger one is stepped through
-	shortStepChange = 0.1   // the same where a step is shorter than a period, and the samples may be noisy
+	unsteadyChange = 0.03 // in one period; a larger one is stepped through
+	// At speed, a change within a period moves Tj by about its share of the ripple. A log's noise may do so by this share of the devices' rise.
+	noisyChange     = 0.02
 	transientChange = 0.003 // in one step; after a larger one the first substep is cut further
 	noLoad          = 1e-3
 )
@@ -31,13 +32,17 @@ type stepRule struct {
 	// through. It raises the next peak by about a fifth as much of the ripple.
 	speedChange float64
 
-	last        operatingPoint
-	periodStart operatingPoint // the step with which the present period began
-	changed     bool           // the last step's current or speed differs clearly from that before
-	speedJump   bool           // under load
-	holdoff     float64        // periods still to step through after a change
-	idle        float64        // s without load
-	unsteady    int            // steps in which the load changed much within a period
+	shortChange float64 // the least change of load, as a share of the peak, from which a step of less than a period is stepped through
+
+	steps       [2]operatingPoint // the present one and the last, in turns
+	now         int               // which of them is the present one
+	periodStart operatingPoint    // the step with which the present period began
+	ripple      rippleShares
+	changed     bool    // the last step's current or speed differs clearly from that before
+	speedJump   bool    // under load
+	holdoff     float64 // periods still to step through after a change
+	idle        float64 // s without load
+	unsteady    int     // steps in which the load changed much within a period
 }
 
 // coarseEstimate reports whether the run only serves a search's estimate, which needs neither quick changes nor the peak Tj.
@@ -45,7 +50,8 @@ func (s *setup) coarseEstimate() bool { return s.options.Coarse && !s.counted }
 
 // newStepRule returns the rule of the run that gives the result.
 func newStepRule(s *setup) stepRule {
-	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(), slow: math.Inf(1), speedChange: 0.15}
+	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(), speedChange: 0.15, shortChange: unsteadyChange,
+		slow: max(4*s.thermalCutoff(), manyPeriods/s.duration), ripple: rippleShares{own: s.system.Converter.Switch.Thermal}}
 	if !r.changes {
 		r.slow = s.envelopeHz
 	}
@@ -57,7 +63,7 @@ func newStepRule(s *setup) stepRule {
 func newSearchRule(s *setup) stepRule {
 	r := newStepRule(s)
 	r.slow = min(r.slow, max(s.thermalCutoff(), manyPeriods/s.duration))
-	r.speedChange *= 2
+	r.speedChange, r.shortChange = 2*r.speedChange, 0.1
 	return r
 }
 
@@ -69,28 +75,39 @@ func (s *setup) followsJumps(op *operatingPoint) bool {
 	return s.system.Converter.Modulation == device.DPWM1 && op.Current != 0 && op.f < 2*s.thermalCutoff()
 }
 
-// next returns how much of a step to run period by period, as the halvings of its length:
+func (r *stepRule) present() *operatingPoint { return &r.steps[r.now&1] }
+
+func (r *stepRule) last() *operatingPoint { return &r.steps[(r.now^1)&1] }
+
+// advance makes step k of a chunk the present one, and returns it. It moves the output on to the end of that step.
+func (r *stepRule) advance(output *rotation, in *chunk, k int) *operatingPoint {
+	r.now ^= 1
+	op := r.present()
+	output.advance(r.setup, in, k, op)
+	return op
+}
+
+// next returns how much of the present step to run period by period, as the halvings of its length:
 // 0 for all of it, more for its start, or averaged for none.
-func (r *stepRule) next(op *operatingPoint) (halvings int) {
-	last, peak, periods := &r.last, r.inputs.peakCurrent, op.f*r.mission.Step
-	jump := math.Abs(op.fOut - last.fOut)
-	if op.Current*last.Current < 0 { // a current that changes its sign jumps by half a period
-		jump = max(jump, op.f/2)
-	}
-	jump = max(jump, op.f*angleBetween(op.lead, last.lead)*(1/(2*math.Pi)))
-	speedJump := min(math.Abs(op.Current), math.Abs(last.Current))*jump > r.speedChange*peak*max(op.f, last.f)
-	change := loadChange(op, last)
+func (r *stepRule) next() (halvings int) {
+	op, last := r.present(), r.last()
+	peak, periods := r.inputs.peakCurrent, op.f*r.mission.Step
+	speedJump := r.isSpeedJump(op, last)
 	cooled := r.idle > 10*r.deviceTau // to exp(−10) of its rise
 	r.idle += r.mission.Step
 	if math.Abs(op.Current) > noLoad*peak {
 		r.idle, cooled = 0, false
 	}
+	r.speedJump = speedJump
+	if periods >= manyPeriods && !speedJump && !r.always {
+		r.holdoff = 0
+		return averaged
+	}
+	change := loadChange(op, last)
 	r.changed = speedJump || change > transientChange*peak || op.VDC != last.VDC
-	r.last, r.speedJump = *op, speedJump
 	if periods < 1 && op.f >= r.slow && !r.always {
 		return r.nextShort(op, speedJump)
 	}
-	r.periodStart = *op
 	unsteady := periods < manyPeriods && change > unsteadyChange*periods*peak
 	r.holdoff -= periods
 	if unsteady {
@@ -104,12 +121,10 @@ func (r *stepRule) next(op *operatingPoint) (halvings int) {
 		return averaged
 	case !r.changes && op.f >= r.slow:
 		return averaged
-	case periods >= manyPeriods && speedJump:
+	case periods >= manyPeriods:
 		_, halvings = math.Frexp(periods / 4) // two to four periods
 		r.holdoff = 0
 		return min(halvings, maxHalvings-8)
-	case periods >= manyPeriods:
-		r.holdoff = 0
 	case periods < 1 || op.f*r.duration < manyPeriods:
 		r.holdoff = holdoffPeriods
 	case unsteady || speedJump:
@@ -125,8 +140,15 @@ func (r *stepRule) next(op *operatingPoint) (halvings int) {
 // nextShort is next for a step that holds only a part of a period at speed, and need not be stepped through
 // for that. It compares with the start of the period, so that a log's noise does not count as a change of load.
 func (r *stepRule) nextShort(op *operatingPoint, speedJump bool) (halvings int) {
+	if last := r.last(); last.f < r.slow || last.f*r.mission.Step >= 1 {
+		r.periodStart = *last
+	}
 	r.holdoff -= op.f * r.mission.Step
-	if r.changes && (speedJump || loadChange(op, &r.periodStart) > shortStepChange*r.inputs.peakCurrent) {
+	change, peak := loadChange(op, &r.periodStart), r.inputs.peakCurrent
+	if change > r.shortChange*peak && change*r.ripple.at(op.f) > noisyChange*peak {
+		r.holdoff = holdoffPeriods
+		r.unsteady++
+	} else if speedJump || r.isSpeedJump(op, &r.periodStart) {
 		r.holdoff = holdoffPeriods
 	}
 	if math.Abs(op.periods-r.periodStart.periods) >= 1 {
@@ -136,6 +158,33 @@ func (r *stepRule) nextShort(op *operatingPoint, speedJump bool) (halvings int) 
 		return 0
 	}
 	return averaged
+}
+
+// isSpeedJump reports whether the speed under load differs so much from that of an earlier step that the change is stepped through.
+func (r *stepRule) isSpeedJump(op, before *operatingPoint) bool {
+	if op.fOut == before.fOut && op.lead == before.lead && op.Current*before.Current >= 0 {
+		return false
+	}
+	jump := math.Abs(op.fOut - before.fOut)
+	if op.Current*before.Current < 0 { // a current that changes its sign jumps by half a period
+		jump = max(jump, op.f/2)
+	}
+	jump = max(jump, op.f*angleBetween(op.lead, before.lead)*(1/(2*math.Pi)))
+	return min(math.Abs(op.Current), math.Abs(before.Current))*jump > r.speedChange*r.inputs.peakCurrent*max(op.f, before.f)
+}
+
+// rippleShares gives the share of a device's own rise, from 0 to 1, that follows the loss within half a period.
+type rippleShares struct {
+	own   device.Foster
+	f     float64 // Hz, of the last call, rounded down to a sixteenth of its octave
+	share float64
+}
+
+func (r *rippleShares) at(f float64) float64 {
+	if f = math.Float64frombits(math.Float64bits(f) >> 48 << 48); f != r.f || r.share == 0 {
+		r.f, r.share = f, r.own.Impedance(0.5/f)/r.own.Resistance()
+	}
+	return r.share
 }
 
 // loadChange returns how far the current's phasor has moved, in A. A change of the

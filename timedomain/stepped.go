@@ -8,85 +8,100 @@ import (
 )
 
 // stepThrough runs the first 2^−halvings of a step, in substeps that are much shorter than the period.
-func (e *inverter) stepThrough(ctx context.Context, op *operatingPoint, halvings int, damage *damageAccumulator) (result stepResult, err error) {
-	perPeriod := 48.0 // trades speed against accuracy; TestFastMode compares the two settings
+func (e *inverter) stepThrough(ctx context.Context, op *operatingPoint, halvings int, damage *damageAccumulator, result *stepResult) error {
+	perPeriod := 48.0 // trades speed against accuracy; TestFastMode compares the settings
 	if e.options.BruteForce || e.followsJumps(op) {
 		perPeriod = 192
+	} else if op.f >= e.rule.slow && e.system.Converter.Modulation != device.DPWM1 { // the ripple is smooth
+		perPeriod = 24
 	}
 	division, err := e.startStepping(op, halvings, perPeriod, e.shiftByRipple)
 	if err != nil {
-		return result, err
+		return err
 	}
 	whole := e.substep(halvings)
-	common, err := e.commonLoss(op, whole)
-	if err != nil {
-		return result, err
+	if err := e.solveCommonLoss(op, whole); err != nil {
+		return err
 	}
-	all, lastPeriod, ok := emptyRange, emptyRange, true
-	var phase, width, elapsed float64 // turns, rad and s
-	var loss, tj device.Pair
-	lossAt := func(tj device.Pair) device.Pair {
-		return e.system.Converter.LossOver(op.Point, 2*math.Pi*phase, width, tj)
-	}
+	*result = stepResult{}
+	all, lastPeriod, start := emptyRange, emptyRange, float64(op.sample)*e.mission.Step
+	var elapsed float64 // s
+	now := &e.now
 	for p := range division.count {
 		step := e.substep(division.halvings(p))
-		phase, width = op.phase(e.startTurn, elapsed+step.length/2), 2*math.Pi*op.f*step.length
+		if !e.stepOnce(op, step, op.phase(e.startTurn, elapsed+step.length/2), p == 0) {
+			return e.runaway(op.sample, op.Current)
+		}
 		elapsed += step.length
-		meanLoss := common.at(phase)
-		result.rippleFree = e.mean.advance(step.mean, meanLoss)
-		var opposite device.Pair
-		if step.ripple.opposite != nil {
-			oppositeTj := plus(result.rippleFree, e.ripple.predictFree(e.mirrored))
-			opposite = minus(e.system.Converter.LossAt(op.Point, 2*math.Pi*(phase+0.5), oppositeTj), meanLoss)
-		}
-		free := step.ripple.withLoss(plus(result.rippleFree, step.ripple.freeResponse(&e.ripple, opposite)), minus(device.Pair{}, meanLoss))
-		if p == 0 || e.options.BruteForce {
-			loss, ok = e.solveLoss(step.ripple.discreteNetwork, free, lossAt)
-		} else { // the last substep's loss predicts the temperature well enough
-			loss = lossAt(step.ripple.withLoss(free, loss))
-		}
-		e.ripple.addLoss(step.ripple.discreteNetwork, minus(loss, meanLoss))
-		tj = step.ripple.withLoss(free, loss)
-		if !ok || e.feedback && !belowRunaway(tj) {
-			return result, e.runaway(op.sample, op.Current)
-		}
 		if p%chunkLen == chunkLen-1 && ctx.Err() != nil {
-			return result, ctx.Err()
+			return ctx.Err()
 		}
 		if damage == nil {
 			continue
 		}
 		if p == 0 {
-			result.first = tj
+			result.first[0], result.first[1] = now.tj[0], now.tj[1]
 		}
-		all.add(tj)
+		all.add(now.tj[0], now.tj[1])
 		if op.f*(whole.length-elapsed) < 1 {
-			lastPeriod.add(tj)
+			lastPeriod.add(now.tj[0], now.tj[1])
 		}
-		share := step.length / whole.length
-		for j := range e.devices {
-			result.loss[j], result.mean[j] = result.loss[j]+share*loss[j], result.mean[j]+share*tj[j]
+		for j := range min(e.devices, 2) {
 			if e.records[j] {
-				damage.addAt(j, float64(op.sample)*e.mission.Step+elapsed, tj[j], result.rippleFree[j], op.periods+op.f*elapsed)
+				result.loss[j], result.mean[j] = result.loss[j]+step.length*now.loss[j], result.mean[j]+step.length*now.tj[j]
+				damage.addAt(j, start+elapsed, now.tj[j], now.rippleFree[j], op.periods+op.f*elapsed)
 				damage.sendIfFull(j)
 			}
 		}
-		e.measureRipple(op, step.length, tj, result.rippleFree, damage)
+		e.measureRipple(op, step.length, damage)
 	}
-	e.tj = result.rippleFree
+	e.tj[0], e.tj[1] = now.rippleFree[0], now.rippleFree[1]
 	if damage == nil {
-		return result, nil
+		return nil
 	}
-	result.low, result.high = all.low, all.high
-	result.valley, result.peak = lastPeriod.low, lastPeriod.high
-	if op.f < e.envelopeHz {
-		result.peak = all.sample(result.first, tj)
-		result.valley = result.peak
+	for j := range min(e.devices, 2) {
+		result.loss[j], result.mean[j], result.rippleFree[j] = result.loss[j]/whole.length, result.mean[j]/whole.length, now.rippleFree[j]
+		result.low[j], result.high[j], result.valley[j], result.peak[j] = all.low[j], all.high[j], lastPeriod.low[j], lastPeriod.high[j]
+		if op.f < e.envelopeHz {
+			result.peak[j] = all.sample(j, result.first[j], now.tj[j])
+			result.valley[j] = result.peak[j]
+		}
+		e.peaks.add(j, result.high[j], op.sample)
 	}
-	for j := range e.devices {
-		damage.statistics.addPeak(j, result.high[j], op.sample)
+	return nil
+}
+
+// substepResult holds the loss in W over a substep, and the temperatures in °C at its end.
+type substepResult struct{ loss, tj, rippleFree device.Pair }
+
+// stepOnce runs a substep whose middle has a phase in turns, and sets e.now. It returns false for a thermal runaway.
+func (e *inverter) stepOnce(op *operatingPoint, step *substep, phase float64, first bool) bool {
+	c, own, now := &e.system.Converter, step.ripple.discreteNetwork, &e.now
+	mean0, mean1 := e.common.at(phase)
+	rippleFree0, rippleFree1 := e.mean.advance(step.mean, mean0, mean1)
+	free0, free1 := e.ripple.predictFree(own)
+	var opposite device.Pair
+	if step.ripple.opposite != nil {
+		rise0, rise1 := e.ripple.predictFree(e.mirrored)
+		opposite = c.LossAt(op.Point, 2*math.Pi*(phase+0.5), device.Pair{rippleFree0 + rise0, rippleFree1 + rise1})
+		free0, free1 = step.ripple.opposite.withLoss(free0, free1, opposite[0]-mean0, opposite[1]-mean1)
 	}
-	return result, nil
+	free0, free1 = own.withLoss(free0+rippleFree0, free1+rippleFree1, -mean0, -mean1)
+	angle, width := 2*math.Pi*phase, 2*math.Pi*op.f*step.length
+	var loss device.Pair
+	ok := true
+	if e.feedback && (first || e.options.BruteForce) {
+		loss, ok = e.solveLoss(own, device.Pair{free0, free1}, func(tj device.Pair) device.Pair { return c.LossOver(op.Point, angle, width, tj) })
+	} else { // the last substep's loss predicts the temperature well enough
+		loss = c.LossOver(op.Point, angle, width, pair(own.withLoss(free0, free1, now.loss[0], now.loss[1])))
+	}
+	e.ripple.step(own, loss[0]-mean0, loss[1]-mean1)
+	if step.ripple.opposite != nil {
+		e.ripple.addLoss(step.ripple.opposite, opposite[0]-mean0, opposite[1]-mean1)
+	}
+	now.loss[0], now.loss[1], now.rippleFree[0], now.rippleFree[1] = loss[0], loss[1], rippleFree0, rippleFree1
+	now.tj[0], now.tj[1] = own.withLoss(free0, free1, loss[0], loss[1])
+	return ok && (!e.feedback || belowRunaway(now.tj[0], now.tj[1]))
 }
 
 // commonLoss is the loss in W that heats the whole network during a step.
@@ -96,27 +111,26 @@ type commonLoss struct {
 	weight    float64     // of positions against mean, from 0 to 1
 }
 
-// commonLoss solves for the mean loss over a part of a step. The six positions of three phases add
-// up to within 10 % of it, and a heat sink follows that difference only near standstill.
-func (e *inverter) commonLoss(op *operatingPoint, whole *substep) (c commonLoss, err error) {
+// solveCommonLoss sets e.common for a part of a step. The six positions of three phases add
+// up to within 10 % of the mean loss, and a heat sink follows that difference only near standstill.
+func (e *inverter) solveCommonLoss(op *operatingPoint, whole *substep) (err error) {
 	const filtered = 1 // Hz, above which a sink's time constant of seconds removes that difference
-	free := e.mean.predictFree(whole.mean)
-	c.mean, err = e.solveMeanLoss(op, whole.mean, free)
+	c := &e.common
+	free0, free1 := e.mean.predictFree(whole.mean)
+	c.mean[0], c.mean[1], err = e.solveMeanLoss(op, whole.mean, free0, free1)
+	c.weight = 0
 	if err == nil && e.table.network.sixPositions && op.f < filtered && op.Current != 0 {
-		w := e.table.waveformAt(whole.mean.withLoss(free, c.mean))
+		w := e.table.waveformAt(pair(whole.mean.withLoss(free0, free1, c.mean[0], c.mean[1])))
 		c.positions, c.weight = w.overPositions(), 1-op.f/filtered
 	}
-	return c, err
+	return err
 }
 
-func (c *commonLoss) at(phase float64) device.Pair {
-	loss := c.mean
-	if c.weight > 0 {
-		for j := range loss {
-			loss[j] *= 1 + c.weight*(c.positions[j].at(phase)-1)
-		}
+func (c *commonLoss) at(phase float64) (loss0, loss1 float64) {
+	if c.weight == 0 {
+		return c.mean[0], c.mean[1]
 	}
-	return loss
+	return c.mean[0] * (1 + c.weight*(c.positions[0].at(phase)-1)), c.mean[1] * (1 + c.weight*(c.positions[1].at(phase)-1))
 }
 
 // pairRange holds the lowest and highest value of each device.
@@ -124,21 +138,18 @@ type pairRange struct{ low, high device.Pair }
 
 var emptyRange = pairRange{device.Pair{math.Inf(1), math.Inf(1)}, device.Pair{math.Inf(-1), math.Inf(-1)}}
 
-func (x *pairRange) add(values device.Pair) {
-	for j, v := range values {
-		x.low[j], x.high[j] = min(x.low[j], v), max(x.high[j], v)
-	}
+func (x *pairRange) add(first, second float64) {
+	x.low[0], x.high[0] = min(x.low[0], first), max(x.high[0], first)
+	x.low[1], x.high[1] = min(x.low[1], second), max(x.high[1], second)
 }
 
-// sample returns the Tj that stands for a step with this range: a reversal that goes beyond both ends, or else the end.
-func (x *pairRange) sample(start, end device.Pair) device.Pair {
-	for j := range end {
-		above, below := x.high[j]-max(start[j], end[j]), min(start[j], end[j])-x.low[j]
-		if above > max(below, 0) {
-			end[j] = x.high[j]
-		} else if below > 0 {
-			end[j] = x.low[j]
-		}
+// sample returns the Tj of device j that stands for a step with this range: a reversal that goes beyond both ends, or else the end.
+func (x *pairRange) sample(j int, start, end float64) float64 {
+	switch above, below := x.high[j]-max(start, end), min(start, end)-x.low[j]; {
+	case above > max(below, 0):
+		return x.high[j]
+	case below > 0:
+		return x.low[j]
 	}
 	return end
 }
@@ -151,21 +162,21 @@ type rippleMeter struct {
 	centre        device.Pair // °C, the ripple-free Tj
 }
 
-// measureRipple adds a substep, with its length in s, to the meter.
-func (e *inverter) measureRipple(op *operatingPoint, length float64, tj, rippleFree device.Pair, damage *damageAccumulator) {
-	m := &e.meter
-	if op.f < min(device.Standstill, e.envelopeHz) {
+// measureRipple adds the last substep, with its length in s, to the meter.
+func (e *inverter) measureRipple(op *operatingPoint, length float64, damage *damageAccumulator) {
+	m, tj, rippleFree := &e.meter, &e.now.tj, &e.now.rippleFree
+	if op.f < device.Standstill && op.f < e.envelopeHz {
 		e.flushRipple(damage)
 		return
 	}
 	if m.periods == 0 {
 		m.rise, m.tj = emptyRange, emptyRange
 	}
-	m.rise.add(minus(tj, rippleFree))
-	m.tj.add(tj)
+	m.rise.add(tj[0]-rippleFree[0], tj[1]-rippleFree[1])
+	m.tj.add(tj[0], tj[1])
 	m.periods += op.f * length
 	m.time += length
-	m.centre = rippleFree
+	m.centre[0], m.centre[1] = rippleFree[0], rippleFree[1]
 	if op.f < e.envelopeHz {
 		m.resolved += op.f * length
 	}
@@ -181,14 +192,15 @@ func (e *inverter) flushRipple(damage *damageAccumulator) {
 		if m.periods == 0 || damage == nil || !e.records[j] {
 			continue
 		}
-		s := e.table.responseAt(j, m.centre[j])
+		var s periodicResponse
+		e.table.responseAt(j, m.centre[j], &s)
 		peak := m.rise.high[j]
 		valley := max(m.rise.low[j], peak-(m.tj.high[j]-m.tj.low[j])) // the ripple-free Tj may move against Tj
 		if swing := s.peak - s.valley; swing > 0 {
 			s.second *= (peak - valley) / swing
 		}
 		s.valley, s.peak = valley, peak
-		damage.addRipple(j, &s, rippleInterval{centre: m.centre[j], f: m.periods / m.time, periods: m.periods, resolved: m.resolved})
+		damage.addRipple(j, measuredRipple{s, m.centre[j], m.periods / m.time, m.periods, m.resolved})
 	}
 	*m = rippleMeter{}
 }

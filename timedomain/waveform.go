@@ -77,7 +77,7 @@ type waveform [2]phaseSamples
 // storedWaveform is a waveform in half the memory.
 type storedWaveform [2][angles]float32
 
-// waveform returns the losses of a column at its temperature node k.
+// waveform returns the losses per ampere of a column at its temperature node k.
 func (t *responseTable) waveform(c *column, k int) *storedWaveform {
 	if c.waveforms == nil {
 		c.waveforms = new([temperatures]*storedWaveform)
@@ -86,7 +86,7 @@ func (t *responseTable) waveform(c *column, k int) *storedWaveform {
 		w := new(storedWaveform)
 		for a := range angles {
 			loss := t.system.Converter.LossOver(c.at, 2*math.Pi*float64(a)/angles, 2*math.Pi/angles, nodeTj(k))
-			w[0][a], w[1][a] = float32(loss[0]), float32(loss[1])
+			w[0][a], w[1][a] = float32(loss[0]/math.Abs(c.at.Current)), float32(loss[1]/math.Abs(c.at.Current))
 		}
 		c.waveforms[k], t.waveforms = w, t.waveforms+1
 	}
@@ -102,13 +102,14 @@ func (t *responseTable) waveformAt(tj device.Pair) (w waveform) {
 	}
 	for j := range t.devices {
 		k, share := bracket(tj[j])
-		for _, c := range t.corners {
+		for i, c := range t.corners[:t.around.corners] {
+			weight := t.amperes * t.around.weights[i]
 			if !t.feedback {
-				add(j, c.weight, c.column, 0)
+				add(j, weight, c, 0)
 				continue
 			}
-			add(j, c.weight*(1-share), c.column, k)
-			add(j, c.weight*share, c.column, k+1)
+			add(j, weight*(1-share), c, k)
+			add(j, weight*share, c, k+1)
 		}
 	}
 	return w
@@ -132,7 +133,7 @@ func (w *waveform) overPositions() (ratio waveform) {
 // periodicStates returns each ripple mode's state over a period of a steady operation about
 // mean temperatures in °C. It leaves the table at that point. The result is valid until the next call.
 func (t *responseTable) periodicStates(op *operatingPoint, tj device.Pair) []phaseSamples {
-	t.seek(op.Point, op.f)
+	t.seek(op)
 	w := t.waveformAt(tj)
 	for j := range w {
 		floats.AddConst(-floats.Sum(w[j][:])/angles, w[j][:])

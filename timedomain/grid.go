@@ -1,0 +1,204 @@
+package timedomain
+
+import (
+	"math"
+
+	"example.org/wearbode/device"
+)
+
+// The grid of operating points. A response per ampere is close to linear along each axis, and in the
+// period of the output. TestTheGridIsFineEnough holds the loss within 0.3 %, and the ripple within 1 %.
+const (
+	currentNodes    = 32 // up to the peak, evenly in the square root
+	octaveBits      = 3  // the voltage and the switching frequency have 8 nodes an octave, and the output frequency half as many
+	modulationStep  = 0.125
+	angleStep       = math.Pi / 32
+	coldestNode     = -100.0 // °C
+	temperatureStep = 25.0   // K, which puts a node on the usual temperatures of a datasheet
+	temperatures    = int((device.RunawayTj-coldestNode)/temperatureStep) + 2
+)
+
+// The axes other than temperature.
+const (
+	currentAxis = iota
+	frequencyAxis
+	modulationAxis
+	angleAxis
+	voltageAxis
+	switchingAxis
+	axes
+)
+
+// axisBits holds the range of indices on any one axis. The widest is from 1e-12 to 1e9 Hz, with 560 nodes.
+const axisBits = 10
+
+const _ = uint(64 - axes*axisBits) // does not compile if the axes no longer fit in a node
+
+// node is a corner of the grid, with the index on each axis in its own bits. An axis along which the mission does not move stays at zero.
+type node uint64
+
+// Offsets of the indices, which keep them within axisBits and above zero.
+const (
+	reversedCurrent = 2 * currentNodes          // is added for a negative current
+	zeroAngle       = 128                       // the index of an angle of zero
+	lowestOctave    = (1023 - 40) << octaveBits // the exponent of 2^−40, as the bits of a float64 hold it
+)
+
+// grid says where the nodes lie.
+type grid struct {
+	peak      float64   // A
+	perAmpere float64   // 1 over that
+	slowest   float64   // Hz; below this every step is stepped through, and only the mean loss is read
+	coarse    [axes]int // times that each spacing has been doubled
+	moves     [axes]bool
+}
+
+func newGrid(s *setup) grid {
+	m := &s.mission
+	g := grid{peak: max(s.inputs.peakCurrent, 1e-9), slowest: min(device.Standstill/8, 1/(32*m.Step)),
+		moves: [axes]bool{true, m.FOut != nil, m.ModulationIndex != nil, m.Angle != nil || s.output.angleMoves, m.VDC != nil, m.FSw != nil}}
+	g.perAmpere, g.coarse[frequencyAxis] = 1/g.peak, 1
+	if s.options.Coarse {
+		g.widen(mostDoublings)
+	}
+	return g
+}
+
+// mostDoublings bounds how far a spacing is widened.
+const mostDoublings = 2
+
+// widen doubles every spacing so many times.
+func (g *grid) widen(doublings int) {
+	for axis := range g.coarse {
+		g.coarse[axis] = min(g.coarse[axis]+doublings, mostDoublings)
+	}
+}
+
+// simplex holds the corners around an operating point. It takes the place of the whole cell, so
+// that each moving axis costs one more corner and does not double them.
+type simplex struct {
+	corners int
+	nodes   [axes + 1]node
+	weights [axes + 1]float64
+}
+
+// locate sets s to the corners around an operating point at the frequency f in Hz.
+func (g *grid) locate(at *device.Point, f float64, s *simplex) {
+	// Each moving axis has its share of the way to the next node in the high bits, and its number in the low ones.
+	const axisMask, whole = 7, 1 << 52
+	var ways [axes]int64
+	var first node
+	moving := 0
+	add := func(axis, index int, share float64) {
+		first += node(index) << (axis * axisBits)
+		way := int64(share*whole)&^axisMask | int64(axis)
+		for i := range moving { // keeps them falling, without a branch
+			ways[i], way = max(ways[i], way), min(ways[i], way)
+		}
+		ways[moving] = way
+		moving++
+	}
+	index, share := g.locateCurrent(at.Current)
+	add(currentAxis, index, share)
+	if g.moves[frequencyAxis] {
+		f = max(f, g.slowest)
+		index, share = g.locateInOctave(frequencyAxis, f)
+		add(frequencyAxis, index, share*octaveValue(index+1<<g.coarse[frequencyAxis])/f) // at speed the ripple is linear in the period
+	}
+	if g.moves[modulationAxis] {
+		index, share = g.locateEvenly(modulationAxis, at.ModulationIndex*(1/modulationStep))
+		add(modulationAxis, index, share)
+	}
+	if g.moves[angleAxis] {
+		index, share = g.locateEvenly(angleAxis, at.Angle*(1/angleStep)+zeroAngle)
+		add(angleAxis, index, share)
+	}
+	if g.moves[voltageAxis] {
+		index, share = g.locateInOctave(voltageAxis, at.VDC)
+		add(voltageAxis, index, share)
+	}
+	if g.moves[switchingAxis] {
+		index, share = g.locateInOctave(switchingAxis, at.FSw)
+		add(switchingAxis, index, share)
+	}
+	left, corner := 1.0, 0
+	for _, way := range ways[:moving] {
+		if way <= axisMask {
+			break
+		}
+		share, axis := float64(way&^axisMask)*(1.0/whole), int(way&axisMask)
+		s.nodes[corner], s.weights[corner] = first, left-share
+		first, left, corner = first+1<<(axis*axisBits+g.coarse[axis]), share, corner+1
+	}
+	s.nodes[corner], s.weights[corner], s.corners = first, left, corner+1
+}
+
+// locateCurrent returns the node at or below the magnitude of a current in A, and the share of the way to the next.
+// There is no node at zero. A smaller current has the response per ampere of the first.
+func (g *grid) locateCurrent(current float64) (index int, share float64) {
+	square, spacing := math.Abs(current)*g.perAmpere*(currentNodes*currentNodes), 1<<g.coarse[currentAxis]
+	index = int(math.Sqrt(square)) &^ (spacing - 1)
+	if index == 0 {
+		index = spacing
+	} else {
+		share = (square - float64(index*index)) / float64(spacing*(2*index+spacing))
+	}
+	if current < 0 {
+		index += reversedCurrent
+	}
+	return index, share
+}
+
+// locateEvenly is locateCurrent for a position that counts the nodes of an evenly spaced axis.
+func (g *grid) locateEvenly(axis int, position float64) (index int, share float64) {
+	index = int(position) >> g.coarse[axis] << g.coarse[axis]
+	return index, (position - float64(index)) * [mostDoublings + 2]float64{1, 0.5, 0.25}[g.coarse[axis]&3]
+}
+
+// locateInOctave is locateCurrent for an axis with the same number of nodes in each octave.
+func (g *grid) locateInOctave(axis int, value float64) (index int, share float64) {
+	bits, between := math.Float64bits(value), 52-octaveBits+g.coarse[axis]
+	if value < 1e-12 {
+		bits = math.Float64bits(1e-12)
+	}
+	return int(bits>>between<<g.coarse[axis]) - lowestOctave, float64(int64(bits<<(64-between)>>11)) * (1.0 / (1 << 53))
+}
+
+func octaveValue(index int) float64 {
+	return math.Float64frombits(uint64(index+lowestOctave) << (52 - octaveBits))
+}
+
+// pointOf returns the operating point and the frequency in Hz of a node. The axes that do not move are taken from fixed and f.
+func (g *grid) pointOf(n node, fixed device.Point, f float64) (device.Point, float64) {
+	values := [axes]float64{0, max(f, g.slowest), fixed.ModulationIndex, fixed.Angle, fixed.VDC, fixed.FSw}
+	for axis, moves := range g.moves {
+		index := int(n >> (axis * axisBits) & (1<<axisBits - 1))
+		switch {
+		case !moves:
+		case axis == currentAxis:
+			root := float64(index%reversedCurrent) / currentNodes
+			values[axis] = root * root * g.peak * float64(1-2*(index/reversedCurrent))
+		case axis == modulationAxis:
+			values[axis] = float64(index) * modulationStep
+		case axis == angleAxis:
+			values[axis] = float64(index-zeroAngle) * angleStep
+		default:
+			values[axis] = octaveValue(index)
+		}
+	}
+	return device.Point{Current: values[currentAxis], VDC: values[voltageAxis], ModulationIndex: values[modulationAxis],
+		Angle: values[angleAxis], FSw: values[switchingAxis]}, values[frequencyAxis]
+}
+
+// nodeTj returns the temperatures in °C at node k.
+func nodeTj(k int) device.Pair {
+	tj := coldestNode + temperatureStep*float64(k)
+	return device.Pair{tj, tj}
+}
+
+// bracket returns the temperature node below tj, and the share of the way to the next.
+func bracket(tj float64) (k int, share float64) {
+	position := (tj - coldestNode) * (1 / temperatureStep)
+	k = min(max(int(position), 0), temperatures-2)
+	return k, position - float64(k)
+}
