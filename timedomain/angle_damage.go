@@ -103,7 +103,7 @@ func (c *angleDamage) addPoint(j int, p commonPoint, rise *phaseSamples) {
 }
 
 // addSkipped takes the ripple's valley and peak in a step that is skipped. Tj first reaches the valley after reached s.
-func (c *angleDamage) addSkipped(op *operatingPoint, reached float64, valley, peak, rippleFree device.Pair) {
+func (c *angleDamage) addSkipped(op *operatingPoint, reached float64, valley, peak, rippleFree *device.Pair) {
 	for j := range c.devices {
 		s := &c.skipped[j]
 		s.last = c.point(op, c.mission.Step, valley[j], rippleFree[j])

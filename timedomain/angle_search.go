@@ -29,11 +29,12 @@ func searchAngles(ctx context.Context, s *setup, t *responseTable, offset float6
 // the loss from the table's waveforms, and skips the steps to which the angle does not matter.
 type angleSearch struct {
 	meanModel
-	offset       float64   // turns, the first starting angle
-	x            []float64 // the states of mean, and then of each ripple mode at each angle
-	skipped      float64   // s by which the ripple modes have yet to decay
-	sinceStepped float64   // s since the last step that was stepped through
-	ranking      *angleDamage
+	offset   float64   // turns, the first starting angle
+	x        []float64 // the states of mean, and then of each ripple mode at each angle
+	skipped  float64   // s by which the ripple modes have yet to decay
+	decayed  bool      // the angles no longer differ by the heat of the last step that was stepped through
+	unranked float64   // periods of the short steps since the last one that the ranking got
+	ranking  *angleDamage
 
 	rise        [2]phaseSamples    // K that the ripple modes add to each device's Tj
 	loss, slope [2]unrolledSamples // of the present step: W above the mean loss, and W/K
@@ -58,27 +59,10 @@ func (e *angleSearch) state() (device.Modes, []float64) {
 }
 
 func (e *angleSearch) advance(ctx context.Context, in *chunk, _ []DeviceTrace, _ *damageAccumulator) error {
-	for k := range in.current {
-		op, halvings := e.begin(in, k)
-		if op.sample == 0 {
-			e.returnToStartAngle(e.shiftByRipple)
-		}
-		if halvings != averaged {
-			if err := e.stepThrough(ctx, op, halvings); err != nil {
-				return err
-			}
-		}
-		if halvings != 0 {
-			if err := e.skip(op, max(halvings, 0)); err != nil {
-				return err
-			}
-		}
-	}
-	e.decay()
-	return nil
+	defer e.decay()
+	return e.run(ctx, in, e)
 }
 
-// shiftByRipple is a [rippleShift] for all the angles.
 func (e *angleSearch) shiftByRipple(factor float64, op *operatingPoint, elapsed float64) {
 	if op.Current == 0 {
 		return
@@ -99,43 +83,50 @@ func (e *angleSearch) decay() {
 	e.skipped = 0
 }
 
-// skip runs the rest of a step on the mean loss.
-func (e *angleSearch) skip(op *operatingPoint, halvings int) error {
+func (e *angleSearch) average(first, end, halvings int) error {
 	r := e.remainder(halvings)
 	if e.stepped {
-		e.shiftByRipple(-1, op, r.start)
-		e.stepped, e.sinceStepped = false, 0
+		e.shiftByRipple(-1, &e.steps[first], r.start)
+		e.stepped, e.decayed, e.unranked = false, false, 1
 	}
-	whole := r.points[len(r.points)-1]
-	free0, free1 := e.mean.predictFree(whole.mean)
-	loss0, loss1, err := e.solveMeanLoss(op, whole.mean, free0, free1)
-	e.tj[0], e.tj[1] = e.mean.advance(whole.mean, loss0, loss1)
-	e.skipped += whole.length
-	decayed := e.sinceStepped >= 5*slices.Max(e.table.network.own.Tau) // to under 1 %
-	e.sinceStepped += whole.length
-	if e.ranking == nil || err != nil {
+	if err := e.runRemainder(r, first, end); err != nil {
 		return err
 	}
-	var valley, peak device.Pair
-	for j := range e.devices {
-		var s periodicResponse
-		e.table.responseAt(j, e.tj[j], &s)
-		valley[j], peak[j] = e.tj[j]+s.valley, e.tj[j]+s.peak
+	length, reached := r.whole().length, r.start+r.points[0].length
+	for k := first; k < end; k++ {
+		op, tj := &e.steps[k], &r.rippleFree[(k-first+1)*len(r.points)-1]
+		e.skipped += length
+		if op.f >= e.rule.slow && op.f*length < 1 { // one step in each period is enough
+			if e.unranked += op.f * length; e.unranked < 1 {
+				continue
+			}
+			e.unranked = 0
+		}
+		if e.ranking == nil {
+			continue
+		}
+		var valley, peak device.Pair
+		for j := range e.devices {
+			below, above, _, _ := e.table.rippleAt(&e.around[k], j, tj[j])
+			valley[j], peak[j] = tj[j]+below, tj[j]+above
+		}
+		if e.decayed {
+			e.ranking.addSkipped(op, reached, &valley, &peak, tj)
+			continue
+		}
+		e.decay() // each angle still holds some of its own heat
+		e.updateRise()
+		e.ranking.add(op, reached, valley, &e.rise, *tj)
+		e.ranking.add(op, (reached+e.mission.Step)/2, peak, &e.rise, *tj)
+		e.ranking.add(op, e.mission.Step, valley, &e.rise, *tj)
+		const negligible = 0.02 // K, a tenth of what makes [worstStartAngles] take another angle
+		e.decayed = max(floats.Norm(e.rise[0][:], math.Inf(1)), floats.Norm(e.rise[1][:], math.Inf(1))) < negligible
 	}
-	reached := r.start + r.points[0].length
-	if decayed {
-		e.ranking.addSkipped(op, reached, valley, peak, e.tj)
-		return nil
-	}
-	e.decay() // each angle still holds some of its own heat
-	e.updateRise()
-	e.ranking.add(op, reached, valley, &e.rise, e.tj)
-	e.ranking.add(op, (reached+e.mission.Step)/2, peak, &e.rise, e.tj)
-	e.ranking.add(op, e.mission.Step, valley, &e.rise, e.tj)
 	return nil
 }
 
-func (e *angleSearch) stepThrough(ctx context.Context, op *operatingPoint, halvings int) error {
+func (e *angleSearch) stepThrough(ctx context.Context, k int) error {
+	op, around := &e.steps[k], &e.around[k]
 	if !e.stepped {
 		e.decay()
 	}
@@ -143,19 +134,19 @@ func (e *angleSearch) stepThrough(ctx context.Context, op *operatingPoint, halvi
 	if exact {
 		perPeriod *= 4
 	}
-	division, err := e.startStepping(op, halvings, perPeriod, e.shiftByRipple)
+	division, err := e.startStepping(e, k, perPeriod)
 	if err != nil {
 		return err
 	}
-	whole := e.substep(halvings).mean
+	whole := e.substep(int(op.halvings)).mean
 	free0, free1 := e.mean.predictFree(whole)
-	loss0, loss1, err := e.solveMeanLoss(op, whole, free0, free1)
-	if err != nil {
-		return err
+	loss0, loss1, ok := e.solveMeanLoss(around, whole, free0, free1)
+	if !ok {
+		return e.runaway(op.sample, op.Current)
 	}
 	meanLoss, tj := pair(loss0, loss1), pair(whole.withLoss(free0, free1, loss0, loss1))
 	if !exact {
-		e.linearise(op, tj, meanLoss)
+		e.linearise(op, around, tj, meanLoss)
 	}
 	var elapsed float64
 	var loss waveform
@@ -211,11 +202,11 @@ func (e *angleSearch) exactLoss(op *operatingPoint, elapsed, length float64, mea
 }
 
 // linearise sets loss and slope for a step, about temperatures in °C and a mean loss in W.
-func (e *angleSearch) linearise(op *operatingPoint, tj, meanLoss device.Pair) {
+func (e *angleSearch) linearise(op *operatingPoint, around *neighbours, tj, meanLoss device.Pair) {
 	const warmer = 40 // K over which the slope is taken; a chosen value, without effect on a loss that is linear in Tj
-	cold, warm := e.table.waveformAt(tj), waveform{}
+	cold, warm := e.table.waveformAt(around, tj), waveform{}
 	if e.feedback {
-		warm = e.table.waveformAt(pair(tj[0]+warmer, tj[1]+warmer))
+		warm = e.table.waveformAt(around, pair(tj[0]+warmer, tj[1]+warmer))
 	}
 	for j := range e.devices {
 		for a, loss := range cold[j] {

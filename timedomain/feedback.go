@@ -50,33 +50,46 @@ func (s *setup) solveLoss(d *discreteNetwork, free device.Pair, lossAt func(devi
 // formula may jump with temperature, so that no exact solution exists.
 const tolerancePerTry = 1e-3
 
-// solveMeanLoss returns the table's losses in W at the temperatures at the end of the step, and leaves the table at op.
+// solveMeanLoss returns the table's losses in W at the temperatures at the end of a step. It is not ok for a thermal runaway.
 // The table is linear between its nodes, so Newton's method is exact once it stays between two.
-func (m *meanModel) solveMeanLoss(op *operatingPoint, d *discreteNetwork, free0, free1 float64) (loss0, loss1 float64, err error) {
+func (m *meanModel) solveMeanLoss(around *neighbours, d *discreteNetwork, free0, free1 float64) (loss0, loss1 float64, ok bool) {
 	const tries = 1000
 	t := m.table
-	t.seek(op)
 	// Most steps end between the same nodes as the step before. Near a runaway that guess may be beyond the solution, so the free response is the other.
-	tj0, tj1, guessed := m.tj[0], m.tj[1], true
+	k0, k1, guessed := m.tjNodes[0], m.tjNodes[1], true
+	var tj0, tj1 float64
 	for try := range tries {
-		loss0, slope0 := t.lossAt(0, tj0)
-		loss1, slope1 := t.lossAt(1, tj1)
-		residual0, residual1 := d.withLoss(free0-tj0, free1-tj1, loss0, loss1)
-		if !m.feedback || math.Abs(residual0)+math.Abs(residual1) < tolerancePerTry*float64(try) {
-			return loss0, loss1, nil
+		loss0, slope0, loss1, slope1 := t.lossLines(around, k0, k1)
+		if !m.feedback {
+			return loss0, loss1, true
 		}
+		node0, node1 := nodeTemperature(k0), nodeTemperature(k1)
+		if try == 0 {
+			tj0, tj1 = node0, node1
+		} else {
+			loss0, loss1 = loss0+slope0*(tj0-node0), loss1+slope1*(tj1-node1)
+		}
+		residual0, residual1 := d.withLoss(free0-tj0, free1-tj1, loss0, loss1)
 		change0, change1, exact := d.newton(residual0, residual1, slope0, slope1)
 		tj0, tj1 = tj0+change0, tj1+change1
-		switch below := belowRunaway(tj0, tj1); {
-		case below && exact && t.holds(tj0, tj1):
-			return loss0 + slope0*change0, loss1 + slope1*change1, nil
+		const half = temperatureStep / 2
+		below := belowRunaway(tj0, tj1)
+		if exact && below && math.Abs(tj0-node0-half) <= half && math.Abs(tj1-node1-half) <= half {
+			m.tjNodes[0], m.tjNodes[1] = k0, k1
+			return loss0 + slope0*change0, loss1 + slope1*change1, true
+		}
+		switch {
+		case math.Abs(residual0)+math.Abs(residual1) < tolerancePerTry*float64(try):
+			return loss0, loss1, true
 		case guessed && !(below && exact):
 			tj0, tj1, guessed = free0, free1, false
 		case !below:
-			return 0, 0, m.runaway(op.sample, op.Current)
+			return 0, 0, false
 		}
+		k0, _ = t.bracket(tj0)
+		k1, _ = t.bracket(tj1)
 	}
-	return 0, 0, m.runaway(op.sample, op.Current)
+	return 0, 0, false
 }
 
 // newton returns the change in each device's temperature that cancels the residuals in K, given each loss's slope

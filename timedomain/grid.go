@@ -78,6 +78,7 @@ func (g *grid) widen(doublings int) {
 // that each moving axis costs one more corner and does not double them.
 type simplex struct {
 	corners int
+	amperes float64 // the magnitude of the current
 	nodes   [axes + 1]node
 	weights [axes + 1]float64
 }
@@ -99,6 +100,11 @@ func (g *grid) locate(at *device.Point, f float64, s *simplex) {
 		moving++
 	}
 	index, share := g.locateCurrent(at.Current)
+	s.amperes = math.Abs(at.Current)
+	if g.moves == [axes]bool{currentAxis: true} && share > 0 { // the usual case needs no sorting
+		s.corners, s.nodes[0], s.nodes[1], s.weights[0], s.weights[1] = 2, node(index), node(index+1<<g.coarse[currentAxis]), 1-share, share
+		return
+	}
 	add(currentAxis, index, share)
 	if g.moves[frequencyAxis] {
 		f = max(f, g.slowest)
@@ -190,15 +196,8 @@ func (g *grid) pointOf(n node, fixed device.Point, f float64) (device.Point, flo
 		Angle: values[angleAxis], FSw: values[switchingAxis]}, values[frequencyAxis]
 }
 
-// nodeTj returns the temperatures in °C at node k.
-func nodeTj(k int) device.Pair {
-	tj := coldestNode + temperatureStep*float64(k)
-	return device.Pair{tj, tj}
-}
+// nodeTemperature returns the temperature in °C at node k.
+func nodeTemperature(k int) float64 { return coldestNode + temperatureStep*float64(k) }
 
-// bracket returns the temperature node below tj, and the share of the way to the next.
-func bracket(tj float64) (k int, share float64) {
-	position := (tj - coldestNode) * (1 / temperatureStep)
-	k = min(max(int(position), 0), temperatures-2)
-	return k, position - float64(k)
-}
+// nodeTj returns that for both devices.
+func nodeTj(k int) device.Pair { return device.Pair{nodeTemperature(k), nodeTemperature(k)} }

@@ -19,7 +19,13 @@ type inverter struct {
 	ripple   thermalState
 	mirrored *discreteNetwork // reads the ripple of the opposite half, where that heats the sink too
 
-	settled bool // what ripple holds beside the periodic response has decayed
+	// Of the present chunk; see [engine.advance].
+	first  int
+	out    []DeviceTrace
+	damage *damageAccumulator
+
+	settled bool            // what ripple holds beside the periodic response has decayed
+	start   [2]steppedStart // by device
 	common  commonLoss
 	now     substepResult
 	meter   rippleMeter
@@ -68,77 +74,33 @@ func (e *inverter) rewind(ctx context.Context, first int) error {
 	return e.meanModel.rewind(ctx, first)
 }
 
-func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, damage *damageAccumulator) (err error) {
-	var result stepResult
-	for k := range in.current {
-		op, halvings := e.begin(in, k)
-		if op.sample == 0 {
-			e.returnToStartAngle(e.shiftByRipple)
-		}
-		if halvings == averaged {
-			err = e.average(op, 0, damage, &result)
-		} else {
-			err = e.stepFromStart(ctx, op, halvings, damage, &result)
-		}
-		if err != nil {
-			return err
-		}
-		for j := range min(len(out), 2) {
-			if damage == nil || !e.records[j] {
-				continue
-			}
-			d := &out[j]
-			d.Loss[k], d.Tj[k], d.Valley[k], d.Peak[k] = result.loss[j], result.mean[j], result.low[j], result.high[j]
-			if e.options.KeepTj {
-				damage.envelopes[j].add(op, result.valley[j], result.peak[j], result.rippleFree[j])
-			}
-		}
-	}
+func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, damage *damageAccumulator) error {
+	e.first, e.out, e.damage = in.first, out, damage
+	err := e.run(ctx, in, e)
 	if in.first+len(in.current) == e.samples {
-		e.flushRipple(damage)
-		e.flushShortSteps(0, damage)
-		e.flushShortSteps(1, damage)
+		e.flushRipple()
+		e.flushShortSteps()
 	}
-	return nil
+	return err
 }
 
-// stepFromStart runs the first 2^−halvings of a step period by period, and any rest on the mean loss.
-func (e *inverter) stepFromStart(ctx context.Context, op *operatingPoint, halvings int, damage *damageAccumulator, result *stepResult) error {
-	e.flushShortSteps(0, damage)
-	e.flushShortSteps(1, damage)
-	if err := e.stepThrough(ctx, op, halvings, damage, result); err != nil || halvings == 0 {
-		return err
-	}
-	low, high := result.low, result.high
-	if err := e.average(op, halvings, damage, result); err != nil {
-		return err
-	}
-	for j := range e.devices {
-		result.low[j], result.high[j] = min(result.low[j], low[j]), max(result.high[j], high[j])
-		if !e.rule.speedJump || op.f < e.envelopeHz {
-			continue
-		}
-		// The first periods may go beyond the last. What only remains from the step before does not count.
-		if high[j] > result.first[j] {
-			result.peak[j] = result.high[j]
-		}
-		if low[j] < result.first[j] {
-			result.valley[j] = result.low[j]
-		}
-	}
-	return nil
-}
-
-// stepResult holds the results of one step.
+// stepResult holds one device's results of a step.
 type stepResult struct {
-	loss            device.Pair // W
-	low, mean, high device.Pair // °C
-	first           device.Pair // °C, early in a step that runs period by period
+	loss            float64 // W
+	low, mean, high float64 // °C
 	// The step's sample of an [Envelope], in °C.
-	valley, peak, rippleFree device.Pair
+	valley, peak, rippleFree float64
 }
 
-// shiftByRipple is a [rippleShift].
+// record puts device j's results of a step into the trace and the envelope.
+func (e *inverter) record(op *operatingPoint, j int, r *stepResult) {
+	d, k := &e.out[j], op.sample-e.first
+	d.Loss[k], d.Tj[k], d.Valley[k], d.Peak[k] = r.loss, r.mean, r.low, r.high
+	if e.options.KeepTj {
+		e.damage.envelopes[j].add(op, r.valley, r.peak, r.rippleFree)
+	}
+}
+
 func (e *inverter) shiftByRipple(factor float64, op *operatingPoint, elapsed float64) {
 	if op.Current == 0 {
 		return

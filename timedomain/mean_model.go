@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"example.org/wearbode/device"
 )
 
@@ -28,6 +26,10 @@ type meanModel struct {
 	// their whole state, and otherwise only what differs from the periodic response.
 	stepped bool
 	tj      device.Pair // °C about which the ripple lay at the end of the last step
+	tjNodes [2]int      // of the table, below those at which the last loss was taken
+
+	steps  []operatingPoint // of the present batch
+	around []neighbours     // for each of them
 }
 
 // substep is the whole network and the ripple's, discretised for a step or a part of one.
@@ -41,11 +43,8 @@ type substep struct {
 func newMeanModel(s *setup, t *responseTable, rule stepRule, rippleStates int) (m meanModel, x []float64) {
 	n := len(s.modes.Tau)
 	x = make([]float64, n+rippleStates)
-	return meanModel{setup: s, table: t, rule: rule, mean: thermalState{x: x[:n], lag: s.modes.Ambient}}, x
+	return meanModel{setup: s, table: t, rule: rule, around: make([]neighbours, len(rule.steps)), mean: thermalState{x: x[:n], lag: s.modes.Ambient}}, x
 }
-
-// rippleShift adds a multiple of the periodic ripple to an engine's ripple modes, at the phase that a step has after elapsed s.
-type rippleShift func(factor float64, op *operatingPoint, elapsed float64)
 
 func (m *meanModel) newSubstep(length float64) *substep {
 	return &substep{length, discretise(m.modes, length), m.table.network.discretise(length)}
@@ -67,24 +66,61 @@ func (m *meanModel) rewind(ctx context.Context, first int) (err error) {
 	return err
 }
 
-// begin moves on to step k of a chunk, and returns it with the answer of [stepRule.next].
-func (m *meanModel) begin(in *chunk, k int) (op *operatingPoint, halvings int) {
-	m.mean.setAmbient(in.ambient[k])
-	op = m.rule.advance(&m.rotation, in, k)
-	return op, m.rule.next()
+// stepper is the part of an engine that follows the ripple. Its steps are those of the present batch, by their index in it.
+type stepper interface {
+	// shiftByRipple adds a multiple of the periodic ripple to the ripple modes, at the phase that a step has after elapsed s.
+	shiftByRipple(factor float64, op *operatingPoint, elapsed float64)
+	// stepThrough runs the start of step k period by period, as its halvings say.
+	stepThrough(ctx context.Context, k int) error
+	// average runs the steps from first up to end on the mean loss, or with halvings above 0, the rest of one step.
+	average(first, end, halvings int) error
+}
+
+// run takes an engine through a chunk.
+func (m *meanModel) run(ctx context.Context, in *chunk, e stepper) error {
+	for first := 0; first < len(in.current); first += batchSteps {
+		m.steps = m.rule.plan(&m.rotation, in, first)
+		m.table.findAll(m.steps, m.around)
+		if m.steps[0].sample == 0 {
+			m.returnToStartAngle(e)
+		}
+		for k := 0; k < len(m.steps); {
+			end, halvings := k+1, int(m.steps[k].halvings)
+			for halvings == averaged && end < len(m.steps) && m.steps[end].halvings == averaged {
+				end++
+			}
+			if err := m.runSteps(ctx, e, k, end, halvings); err != nil {
+				return err
+			}
+			k = end
+		}
+	}
+	return nil
+}
+
+// runSteps runs one step that is stepped through, or several that are not.
+func (m *meanModel) runSteps(ctx context.Context, e stepper, first, end, halvings int) error {
+	if halvings == averaged {
+		return e.average(first, end, 0)
+	}
+	m.mean.setAmbient(m.steps[first].ambient)
+	if err := e.stepThrough(ctx, first); err != nil || halvings == 0 {
+		return err
+	}
+	return e.average(first, end, halvings)
 }
 
 // returnToStartAngle carries the ripple over from the last pass into the first step of the next.
-func (m *meanModel) returnToStartAngle(shift rippleShift) {
-	last := m.rule.last()
+func (m *meanModel) returnToStartAngle(e stepper) {
+	last := m.rule.before(0)
 	moved := *last // as if that pass had ended at the starting angle
 	moved.turn -= m.output.end.turn
-	switch weight := continuity(last, m.rule.present()); {
+	switch weight := continuity(last, &m.steps[0]); {
 	case !m.stepped && weight > 0.5:
 		*last = moved
 	case m.stepped && weight > 0:
-		shift(-weight, last, m.mission.Step)
-		shift(weight, &moved, m.mission.Step)
+		e.shiftByRipple(-weight, last, m.mission.Step)
+		e.shiftByRipple(weight, &moved, m.mission.Step)
 	}
 }
 
@@ -92,11 +128,12 @@ func (m *meanModel) returnToStartAngle(shift rippleShift) {
 // that after a change of load the first is cut further, to follow the devices' own response.
 type division struct{ coarse, fine, count int } // halvings of the step, and the number of substeps
 
-// startStepping cuts the first 2^−halvings of a step into perPeriod to 2 perPeriod substeps a period.
+// startStepping cuts the first 2^−halvings of step k into perPeriod to 2 perPeriod substeps a period.
 // After a step on the mean loss, it adds the periodic ripple to the ripple modes.
-func (m *meanModel) startStepping(op *operatingPoint, halvings int, perPeriod float64, shift rippleShift) (division, error) {
+func (m *meanModel) startStepping(e stepper, k int, perPeriod float64) (division, error) {
+	op, halvings := &m.steps[k], int(m.steps[k].halvings)
 	if !m.stepped {
-		shift(1, m.rule.last(), m.mission.Step)
+		e.shiftByRipple(1, m.rule.before(k), m.mission.Step)
 		m.stepped = true
 	}
 	periods := op.f * m.mission.Step
@@ -106,7 +143,7 @@ func (m *meanModel) startStepping(op *operatingPoint, halvings int, perPeriod fl
 	}
 	d := division{coarse: max(coarse, halvings)}
 	d.fine = d.coarse
-	if m.rule.changed {
+	if op.changed {
 		_, fine := math.Frexp(max(2*m.mission.Step/m.deviceTau, 0.5))
 		d.fine = min(max(fine, d.coarse), maxHalvings-1)
 	}
@@ -116,43 +153,3 @@ func (m *meanModel) startStepping(op *operatingPoint, halvings int, perPeriod fl
 
 // halvings returns those of the step that give substep p.
 func (d division) halvings(p int) int { return max(d.coarse, min(d.fine, d.fine+1-p)) }
-
-// remainder is the part of a step that runs on the mean loss: all of it, or what follows a stepped start.
-type remainder struct {
-	start float64 // s into the step
-	// Tj is computed at the end of each of these times from the start. By the first the devices
-	// have mostly followed a change of load, and the last is the whole remainder.
-	points []*substep
-	// For the present step, in °C.
-	rippleFree, transient []device.Pair
-}
-
-// remainder returns what is left of a step after its first 2^−halvings, or all of it for 0.
-func (m *meanModel) remainder(halvings int) *remainder {
-	if m.remainders[halvings] != nil {
-		return m.remainders[halvings]
-	}
-	r := &remainder{}
-	if halvings > 0 {
-		r.start = m.substep(halvings).length
-	}
-	own, length := m.system.Converter.Switch.Thermal, m.mission.Step-r.start
-	knee := min(4*floats.Dot(own.R, own.Tau)/own.Resistance(), length/4) // four mean time constants
-	r.points = []*substep{m.newSubstep(knee)}
-	// A long step is divided geometrically, since a heat sink that settles within it
-	// raises Tj above a cycle's mean far sooner than a straight line would.
-	const long, ratio, most = 8, 2.5, 10 // chosen values, guarded by TestPulsesMatchBruteForce
-	const earliest = 0.5                 // s; a sink has changed little by then, and a year of 1 s steps stays quick
-	if knees := length / knee; knees >= long {
-		parts := min(math.Ceil(math.Log(knees)/math.Log(ratio)), most)
-		for k := 1.0; k < parts; k++ {
-			if time := knee * math.Pow(knees, k/parts); time > earliest {
-				r.points = append(r.points, m.newSubstep(time))
-			}
-		}
-	}
-	r.points = append(r.points, m.newSubstep(length))
-	r.rippleFree, r.transient = make([]device.Pair, len(r.points)), make([]device.Pair, len(r.points))
-	m.remainders[halvings] = r
-	return r
-}

@@ -102,6 +102,14 @@ func (n *thermalState) step(d *discreteNetwork, loss0, loss1 float64) {
 	}
 }
 
+// size returns a bound on the rise in K that the state gives any junction.
+func (n *thermalState) size(d *discreteNetwork) (rise float64) {
+	for k, m := range d.modes {
+		rise += math.Abs(n.x[k]) * (math.Abs(m.out[0]) + math.Abs(m.out[1]))
+	}
+	return rise
+}
+
 // addLoss adds further losses to the step that was just made.
 func (n *thermalState) addLoss(d *discreteNetwork, loss0, loss1 float64) {
 	x := n.x[:len(d.modes)]

@@ -24,38 +24,65 @@ type rotation struct {
 type operatingPoint struct {
 	device.Point          // its current is negative where the power flow is reversed
 	turn, periods float64 // as in [rotation], at the start of the step
-	backward      bool    // the direction of the step itself
 	sample        int     // index in the mission
 	fOut, f       float64 // Hz: the signed frequency, and its magnitude
 	lead          float64 // rad, the mission's Phase, which turn includes
+	ambient       float64 // °C
+	backward      bool    // the direction of the step itself
+
+	// What a [stepRule] finds.
+	speedJump bool // under load
+	changed   bool // the current or the speed differs clearly from that of the step before; only set if the step is stepped through
+	halvings  int8 // see [stepRule.next]
 }
 
-// advance sets op to step k of a chunk, and moves on to the end of that step.
-func (r *rotation) advance(s *setup, in *chunk, k int, op *operatingPoint) {
-	f := in.fOut[k]
-	turns := f * s.mission.Step
-	if turns != 0 && turns < 0 != r.backward {
-		r.play += math.Abs(turns)
-		if r.play > backlash {
-			r.play, r.backward = 0, !r.backward
+// advance sets steps to those of a chunk from its step first on, and moves on to their end.
+func (r *rotation) advance(s *setup, in *chunk, first int, steps []operatingPoint) {
+	turn, periods, step := r.turn, r.periods, s.mission.Step
+	hasPhase, torqueSign := s.mission.Phase != nil, s.system.Converter.Sign == device.TorqueSign
+	for i := range steps {
+		op, k := &steps[i], first+i
+		f := in.fOut[k]
+		turns := f * step
+		if turns != 0 && turns < 0 != r.backward {
+			r.play += math.Abs(turns)
+			if r.play > backlash {
+				r.play, r.backward = 0, !r.backward
+			}
+		} else if r.play > 0 {
+			r.play = max(r.play-math.Abs(turns), 0)
 		}
-	} else if r.play > 0 {
-		r.play = max(r.play-math.Abs(turns), 0)
-	}
-	op.Current, op.VDC, op.ModulationIndex, op.Angle, op.FSw = in.current[k], in.vdc[k], in.modulation[k], in.angle[k], in.fSw[k]
-	op.sample, op.fOut, op.f, op.lead = in.first+k, f, math.Abs(f), in.phase[k]
-	op.turn, op.periods, op.backward = r.turn+op.lead*(1/(2*math.Pi)), r.periods, r.backward
-	if s.mission.Phase != nil && f != 0 && f < 0 != r.backward { // within the backlash, a motor's voltage is still where its true direction puts it
-		op.Angle = -op.Angle
-	}
-	if s.system.Converter.Sign == device.TorqueSign {
-		// The phase current keeps the torque's sign, so a held torque heats the same device in both directions.
-		op.Point = op.ForTorque(f)
-		if op.Current < 0 != (in.current[k] < 0) {
-			op.turn += 0.5
+		op.Current, op.VDC, op.ModulationIndex, op.Angle, op.FSw = in.current[k], in.vdc[k], in.modulation[k], in.angle[k], in.fSw[k]
+		op.sample, op.fOut, op.f, op.lead, op.ambient = in.first+k, f, math.Abs(f), in.phase[k], in.ambient[k]
+		op.turn, op.periods, op.backward = turn+op.lead*(1/(2*math.Pi)), periods, r.backward
+		if hasPhase && f != 0 && f < 0 != r.backward { // within the backlash, a motor's voltage is still where its true direction puts it
+			op.Angle = -op.Angle
 		}
+		if torqueSign {
+			// The phase current keeps the torque's sign, so a held torque heats the same device in both directions.
+			op.Point = op.ForTorque(f)
+			if op.Current < 0 != (in.current[k] < 0) {
+				op.turn += 0.5
+			}
+		}
+		turn, periods = fraction(turn+turns), periods+math.Abs(turns)
 	}
-	r.turn, r.periods = fraction(r.turn+turns), r.periods+math.Abs(turns)
+	r.turn, r.periods = turn, periods
+}
+
+// eachStep visits the steps from sample first to the end, and moves the output on through them.
+func (s *setup) eachStep(ctx context.Context, first int, r *rotation, visit func(*operatingPoint)) error {
+	var steps [batchSteps]operatingPoint
+	return s.eachChunk(ctx, first, func(in *chunk) error {
+		for k := 0; k < len(in.current); k += batchSteps {
+			batch := steps[:min(batchSteps, len(in.current)-k)]
+			r.advance(s, in, k, batch)
+			for i := range batch {
+				visit(&batch[i])
+			}
+		}
+		return nil
+	})
 }
 
 // phase returns the phase for [device.Converter.LossAt], in turns from 0 to 1, at elapsed s into
@@ -92,7 +119,8 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 	rule, negative := newSearchRule(s), -0.02*s.inputs.peakCurrent // a smaller current may be noise
 	if !s.mission.Once {
 		if err := s.eachChunk(ctx, s.samples-1, func(in *chunk) error {
-			rule.periodStart = *rule.advance(new(rotation), in, 0)
+			new(rotation).advance(s, in, 0, rule.steps[:1])
+			rule.periodStart = rule.steps[0]
 			return nil
 		}); err != nil {
 			return found, err
@@ -100,13 +128,17 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 	}
 	var first operatingPoint
 	err = s.eachChunk(ctx, 0, func(in *chunk) error {
+		var steps []operatingPoint
 		for k, current := range in.current {
-			op := rule.advance(&found.end, in, k)
+			if k%batchSteps == 0 {
+				steps = rule.plan(&found.end, in, k)
+			}
+			op := &steps[k%batchSteps]
 			if op.sample == 0 {
 				first = *op
 			}
 			found.angleMoves = found.angleMoves || op.Angle != in.angle[k]
-			found.phaseMatters = found.phaseMatters || rule.next() != averaged
+			found.phaseMatters = found.phaseMatters || op.halvings != averaged
 			if found.fewPulses < 0 && op.FSw < fewPulses*op.f && op.FSw > 0 && math.Abs(current) > -negative {
 				found.fewPulses = op.sample
 			}
@@ -122,7 +154,7 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 		}
 		return nil
 	})
-	last := rule.present()
+	last := &rule.steps[rule.planned]
 	found.keepsTurning = first.fOut*last.fOut > 0 && first.Current != 0 && last.Current != 0
 	return found, err
 }
@@ -134,13 +166,8 @@ func (s *setup) rotationAt(ctx context.Context, first int) (rotation, error) {
 	if first == 0 {
 		return start, nil
 	}
-	rest, op := start, operatingPoint{}
-	err := s.eachChunk(ctx, first, func(in *chunk) error {
-		for k := range in.current {
-			rest.advance(s, in, k, &op)
-		}
-		return nil
-	})
+	rest := start
+	err := s.eachStep(ctx, first, &rest, func(*operatingPoint) {})
 	start.turn = fraction(s.output.end.turn - rest.turn)
 	return start, err
 }

@@ -73,20 +73,16 @@ func (s *setup) searchOffsets(ctx context.Context) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	var op, stall operatingPoint
+	var stall operatingPoint
 	var slow bool
 	var heat, most float64 // A², filtered as by the device
 	share := num.StepResponse(s.mission.Step / s.deviceTau)
-	err = s.eachChunk(ctx, 0, func(in *chunk) error {
-		for k := range in.current {
-			r.advance(s, in, k, &op)
-			heat += (op.Current*op.Current - heat) * share
-			slow = slow || s.followsJumps(&op)
-			if op.f < device.Standstill && op.Current != 0 && heat > most {
-				stall, most = op, heat
-			}
+	err = s.eachStep(ctx, 0, &r, func(op *operatingPoint) {
+		heat += (op.Current*op.Current - heat) * share
+		slow = slow || s.followsJumps(op)
+		if op.f < device.Standstill && op.Current != 0 && heat > most {
+			stall, most = *op, heat
 		}
-		return nil
 	})
 	if !slow {
 		return []float64{0}, err

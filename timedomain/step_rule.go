@@ -9,6 +9,10 @@ import (
 // averaged is the answer of [stepRule.next] for a step that runs on the period's mean loss.
 const averaged = -1
 
+// batchSteps is the number of steps that go through each stage of the calculation at a time. They fit in a core's cache,
+// and the processor can work on several steps at once where a stage does not wait for the step before.
+const batchSteps = 128
+
 // The thresholds of this file are chosen values, and trade speed against the error of averaging. TestFastMode,
 // TestAgainstAllPositions and TestNoThresholdOfFrequencyMakesTheDamageJump guard them.
 const (
@@ -34,12 +38,10 @@ type stepRule struct {
 
 	shortChange float64 // the least change of load, as a share of the peak, from which a step of less than a period is stepped through
 
-	steps       [2]operatingPoint // the present one and the last, in turns
-	now         int               // which of them is the present one
-	periodStart operatingPoint    // the step with which the present period began
+	steps       []operatingPoint // the last one of the batch before, and those of the present batch
+	planned     int              // steps in that batch
+	periodStart operatingPoint   // the step with which the present period began
 	ripple      rippleShares
-	changed     bool    // the last step's current or speed differs clearly from that before
-	speedJump   bool    // under load
 	holdoff     float64 // periods still to step through after a change
 	idle        float64 // s without load
 	unsteady    int     // steps in which the load changed much within a period
@@ -51,7 +53,8 @@ func (s *setup) coarseEstimate() bool { return s.options.Coarse && !s.counted }
 // newStepRule returns the rule of the run that gives the result.
 func newStepRule(s *setup) stepRule {
 	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(), speedChange: 0.15, shortChange: unsteadyChange,
-		slow: max(4*s.thermalCutoff(), manyPeriods/s.duration), ripple: rippleShares{own: s.system.Converter.Switch.Thermal}}
+		steps: make([]operatingPoint, min(batchSteps, s.samples)+1),
+		slow:  max(4*s.thermalCutoff(), manyPeriods/s.duration), ripple: rippleShares{own: s.system.Converter.Switch.Thermal}}
 	if !r.changes {
 		r.slow = s.envelopeHz
 	}
@@ -75,38 +78,39 @@ func (s *setup) followsJumps(op *operatingPoint) bool {
 	return s.system.Converter.Modulation == device.DPWM1 && op.Current != 0 && op.f < 2*s.thermalCutoff()
 }
 
-func (r *stepRule) present() *operatingPoint { return &r.steps[r.now&1] }
-
-func (r *stepRule) last() *operatingPoint { return &r.steps[(r.now^1)&1] }
-
-// advance makes step k of a chunk the present one, and returns it. It moves the output on to the end of that step.
-func (r *stepRule) advance(output *rotation, in *chunk, k int) *operatingPoint {
-	r.now ^= 1
-	op := r.present()
-	output.advance(r.setup, in, k, op)
-	return op
+// plan returns the next batch of steps, from step first of a chunk on, and moves the output on to its end.
+func (r *stepRule) plan(output *rotation, in *chunk, first int) []operatingPoint {
+	r.steps[0], r.planned = r.steps[r.planned], min(batchSteps, len(in.current)-first)
+	steps := r.steps[:r.planned+1]
+	output.advance(r.setup, in, first, steps[1:])
+	for k := 1; k < len(steps); k++ {
+		steps[k].halvings = int8(r.next(&steps[k], &steps[k-1]))
+	}
+	return steps[1:]
 }
 
-// next returns how much of the present step to run period by period, as the halvings of its length:
+// before returns the step before step k of the batch.
+func (r *stepRule) before(k int) *operatingPoint { return &r.steps[k] }
+
+// next returns how much of a step to run period by period, as the halvings of its length:
 // 0 for all of it, more for its start, or averaged for none.
-func (r *stepRule) next() (halvings int) {
-	op, last := r.present(), r.last()
+func (r *stepRule) next(op, last *operatingPoint) (halvings int) {
 	peak, periods := r.inputs.peakCurrent, op.f*r.mission.Step
-	speedJump := r.isSpeedJump(op, last)
+	speedJump := (op.fOut != last.fOut || op.lead != last.lead || op.Current*last.Current < 0) && r.isSpeedJump(op, last)
 	cooled := r.idle > 10*r.deviceTau // to exp(−10) of its rise
 	r.idle += r.mission.Step
 	if math.Abs(op.Current) > noLoad*peak {
 		r.idle, cooled = 0, false
 	}
-	r.speedJump = speedJump
+	op.speedJump = speedJump
 	if periods >= manyPeriods && !speedJump && !r.always {
 		r.holdoff = 0
 		return averaged
 	}
 	change := loadChange(op, last)
-	r.changed = speedJump || change > transientChange*peak || op.VDC != last.VDC
+	op.changed = speedJump || change > transientChange*peak || op.VDC != last.VDC
 	if periods < 1 && op.f >= r.slow && !r.always {
-		return r.nextShort(op, speedJump)
+		return r.nextShort(op, last)
 	}
 	unsteady := periods < manyPeriods && change > unsteadyChange*periods*peak
 	r.holdoff -= periods
@@ -139,8 +143,8 @@ func (r *stepRule) next() (halvings int) {
 
 // nextShort is next for a step that holds only a part of a period at speed, and need not be stepped through
 // for that. It compares with the start of the period, so that a log's noise does not count as a change of load.
-func (r *stepRule) nextShort(op *operatingPoint, speedJump bool) (halvings int) {
-	if last := r.last(); last.f < r.slow || last.f*r.mission.Step >= 1 {
+func (r *stepRule) nextShort(op, last *operatingPoint) (halvings int) {
+	if last.f < r.slow || last.f*r.mission.Step >= 1 {
 		r.periodStart = *last
 	}
 	r.holdoff -= op.f * r.mission.Step
@@ -148,7 +152,7 @@ func (r *stepRule) nextShort(op *operatingPoint, speedJump bool) (halvings int) 
 	if change > r.shortChange*peak && change*r.ripple.at(op.f) > noisyChange*peak {
 		r.holdoff = holdoffPeriods
 		r.unsteady++
-	} else if speedJump || r.isSpeedJump(op, &r.periodStart) {
+	} else if op.speedJump || r.isSpeedJump(op, &r.periodStart) {
 		r.holdoff = holdoffPeriods
 	}
 	if math.Abs(op.periods-r.periodStart.periods) >= 1 {
@@ -162,15 +166,15 @@ func (r *stepRule) nextShort(op *operatingPoint, speedJump bool) (halvings int) 
 
 // isSpeedJump reports whether the speed under load differs so much from that of an earlier step that the change is stepped through.
 func (r *stepRule) isSpeedJump(op, before *operatingPoint) bool {
-	if op.fOut == before.fOut && op.lead == before.lead && op.Current*before.Current >= 0 {
-		return false
-	}
 	jump := math.Abs(op.fOut - before.fOut)
 	if op.Current*before.Current < 0 { // a current that changes its sign jumps by half a period
 		jump = max(jump, op.f/2)
 	}
-	jump = max(jump, op.f*angleBetween(op.lead, before.lead)*(1/(2*math.Pi)))
-	return min(math.Abs(op.Current), math.Abs(before.Current))*jump > r.speedChange*r.inputs.peakCurrent*max(op.f, before.f)
+	if op.lead != before.lead {
+		jump = max(jump, op.f*angleBetween(op.lead, before.lead)*(1/(2*math.Pi)))
+	}
+	return jump > r.speedChange*op.f && // which is quick to check, and follows from the rest
+		min(math.Abs(op.Current), math.Abs(before.Current))*jump > r.speedChange*r.inputs.peakCurrent*max(op.f, before.f)
 }
 
 // rippleShares gives the share of a device's own rise, from 0 to 1, that follows the loss within half a period.
@@ -190,7 +194,10 @@ func (r *rippleShares) at(f float64) float64 {
 // loadChange returns how far the current's phasor has moved, in A. A change of the
 // switching frequency counts as half as much change of the current, since it moves a part of the loss.
 func loadChange(op, before *operatingPoint) float64 {
-	relative := angleBetween(op.Angle, before.Angle) + angleBetween(op.lead, before.lead)
+	var relative float64
+	if op.Angle != before.Angle || op.lead != before.lead {
+		relative = angleBetween(op.Angle, before.Angle) + angleBetween(op.lead, before.lead)
+	}
 	if op.FSw != before.FSw {
 		relative += math.Abs(op.FSw-before.FSw) / max(op.FSw, before.FSw)
 	}

@@ -7,23 +7,28 @@ import (
 	"example.org/wearbode/device"
 )
 
-// stepThrough runs the first 2^−halvings of a step, in substeps that are much shorter than the period.
-func (e *inverter) stepThrough(ctx context.Context, op *operatingPoint, halvings int, damage *damageAccumulator, result *stepResult) error {
+func (e *inverter) stepThrough(ctx context.Context, k int) error {
+	op, damage := &e.steps[k], e.damage
+	e.flushShortSteps()
 	perPeriod := 48.0 // trades speed against accuracy; TestFastMode compares the settings
 	if e.options.BruteForce || e.followsJumps(op) {
 		perPeriod = 192
 	} else if op.f >= e.rule.slow && e.system.Converter.Modulation != device.DPWM1 { // the ripple is smooth
 		perPeriod = 24
 	}
-	division, err := e.startStepping(op, halvings, perPeriod, e.shiftByRipple)
+	division, err := e.startStepping(e, k, perPeriod)
 	if err != nil {
 		return err
 	}
-	whole := e.substep(halvings)
-	if err := e.solveCommonLoss(op, whole); err != nil {
-		return err
+	whole := e.substep(int(op.halvings))
+	if !e.solveCommonLoss(op, &e.around[k], whole) {
+		return e.runaway(op.sample, op.Current)
 	}
-	*result = stepResult{}
+	if op.f < device.Standstill && op.f < e.envelopeHz {
+		e.flushRipple()
+	}
+	e.meter.op = *op
+	var first, energy, area device.Pair // °C after the first substep; the integrals of the loss and of Tj
 	all, lastPeriod, start := emptyRange, emptyRange, float64(op.sample)*e.mission.Step
 	var elapsed float64 // s
 	now := &e.now
@@ -40,7 +45,7 @@ func (e *inverter) stepThrough(ctx context.Context, op *operatingPoint, halvings
 			continue
 		}
 		if p == 0 {
-			result.first[0], result.first[1] = now.tj[0], now.tj[1]
+			first[0], first[1] = now.tj[0], now.tj[1]
 		}
 		all.add(now.tj[0], now.tj[1])
 		if op.f*(whole.length-elapsed) < 1 {
@@ -48,27 +53,57 @@ func (e *inverter) stepThrough(ctx context.Context, op *operatingPoint, halvings
 		}
 		for j := range min(e.devices, 2) {
 			if e.records[j] {
-				result.loss[j], result.mean[j] = result.loss[j]+step.length*now.loss[j], result.mean[j]+step.length*now.tj[j]
+				energy[j], area[j] = energy[j]+step.length*now.loss[j], area[j]+step.length*now.tj[j]
 				damage.addAt(j, start+elapsed, now.tj[j], now.rippleFree[j], op.periods+op.f*elapsed)
 				damage.sendIfFull(j)
 			}
 		}
-		e.measureRipple(op, step.length, damage)
+		e.measureRipple(op, step.length)
 	}
 	e.tj[0], e.tj[1] = now.rippleFree[0], now.rippleFree[1]
 	if damage == nil {
 		return nil
 	}
 	for j := range min(e.devices, 2) {
-		result.loss[j], result.mean[j], result.rippleFree[j] = result.loss[j]/whole.length, result.mean[j]/whole.length, now.rippleFree[j]
-		result.low[j], result.high[j], result.valley[j], result.peak[j] = all.low[j], all.high[j], lastPeriod.low[j], lastPeriod.high[j]
-		if op.f < e.envelopeHz {
-			result.peak[j] = all.sample(j, result.first[j], now.tj[j])
-			result.valley[j] = result.peak[j]
+		e.peaks.add(j, all.high[j], op.sample)
+		e.start[j] = steppedStart{first[j], all.low[j], all.high[j]}
+		if !e.records[j] || op.halvings > 0 {
+			continue
 		}
-		e.peaks.add(j, result.high[j], op.sample)
+		result := stepResult{energy[j] / whole.length, all.low[j], area[j] / whole.length, all.high[j], lastPeriod.low[j], lastPeriod.high[j], now.rippleFree[j]}
+		if op.f < e.envelopeHz {
+			result.peak = e.start[j].sample(now.tj[j])
+			result.valley = result.peak
+		}
+		e.record(op, j, &result)
 	}
 	return nil
+}
+
+// steppedStart holds a device's Tj in °C in the part of a step that ran period by period.
+type steppedStart struct{ first, low, high float64 }
+
+// sample returns the Tj that stands for the step, given that at its end: a reversal that goes beyond both ends, or else the end.
+func (s *steppedStart) sample(end float64) float64 {
+	switch above, below := s.high-max(s.first, end), min(s.first, end)-s.low; {
+	case above > max(below, 0):
+		return s.high
+	case below > 0:
+		return s.low
+	}
+	return end
+}
+
+// widen takes the start into the extremes of the rest of the step, and if asked into those of its envelope.
+func (s *steppedStart) widen(r *stepResult, envelope bool) {
+	r.low, r.high = min(r.low, s.low), max(r.high, s.high)
+	// The first periods may go beyond the last. What only remains from the step before does not count.
+	if envelope && s.high > s.first {
+		r.peak = r.high
+	}
+	if envelope && s.low < s.first {
+		r.valley = r.low
+	}
 }
 
 // substepResult holds the loss in W over a substep, and the temperatures in °C at its end.
@@ -111,19 +146,19 @@ type commonLoss struct {
 	weight    float64     // of positions against mean, from 0 to 1
 }
 
-// solveCommonLoss sets e.common for a part of a step. The six positions of three phases add
+// solveCommonLoss sets e.common for a part of a step, and returns false for a thermal runaway. The six positions of three phases add
 // up to within 10 % of the mean loss, and a heat sink follows that difference only near standstill.
-func (e *inverter) solveCommonLoss(op *operatingPoint, whole *substep) (err error) {
+func (e *inverter) solveCommonLoss(op *operatingPoint, around *neighbours, whole *substep) (ok bool) {
 	const filtered = 1 // Hz, above which a sink's time constant of seconds removes that difference
 	c := &e.common
 	free0, free1 := e.mean.predictFree(whole.mean)
-	c.mean[0], c.mean[1], err = e.solveMeanLoss(op, whole.mean, free0, free1)
+	c.mean[0], c.mean[1], ok = e.solveMeanLoss(around, whole.mean, free0, free1)
 	c.weight = 0
-	if err == nil && e.table.network.sixPositions && op.f < filtered && op.Current != 0 {
-		w := e.table.waveformAt(pair(whole.mean.withLoss(free0, free1, c.mean[0], c.mean[1])))
+	if ok && e.table.network.sixPositions && op.f < filtered && op.Current != 0 {
+		w := e.table.waveformAt(around, pair(whole.mean.withLoss(free0, free1, c.mean[0], c.mean[1])))
 		c.positions, c.weight = w.overPositions(), 1-op.f/filtered
 	}
-	return err
+	return ok
 }
 
 func (c *commonLoss) at(phase float64) (loss0, loss1 float64) {
@@ -141,66 +176,4 @@ var emptyRange = pairRange{device.Pair{math.Inf(1), math.Inf(1)}, device.Pair{ma
 func (x *pairRange) add(first, second float64) {
 	x.low[0], x.high[0] = min(x.low[0], first), max(x.high[0], first)
 	x.low[1], x.high[1] = min(x.low[1], second), max(x.high[1], second)
-}
-
-// sample returns the Tj of device j that stands for a step with this range: a reversal that goes beyond both ends, or else the end.
-func (x *pairRange) sample(j int, start, end float64) float64 {
-	switch above, below := x.high[j]-max(start, end), min(start, end)-x.low[j]; {
-	case above > max(below, 0):
-		return x.high[j]
-	case below > 0:
-		return x.low[j]
-	}
-	return end
-}
-
-// rippleMeter measures the ripple of the period that is being stepped through.
-type rippleMeter struct {
-	periods, time float64     // so far, and in s
-	resolved      float64     // those of the periods that an [Envelope] shows
-	rise, tj      pairRange   // K from the ripple-free Tj, and °C
-	centre        device.Pair // °C, the ripple-free Tj
-}
-
-// measureRipple adds the last substep, with its length in s, to the meter.
-func (e *inverter) measureRipple(op *operatingPoint, length float64, damage *damageAccumulator) {
-	m, tj, rippleFree := &e.meter, &e.now.tj, &e.now.rippleFree
-	if op.f < device.Standstill && op.f < e.envelopeHz {
-		e.flushRipple(damage)
-		return
-	}
-	if m.periods == 0 {
-		m.rise, m.tj = emptyRange, emptyRange
-	}
-	m.rise.add(tj[0]-rippleFree[0], tj[1]-rippleFree[1])
-	m.tj.add(tj[0], tj[1])
-	m.periods += op.f * length
-	m.time += length
-	m.centre[0], m.centre[1] = rippleFree[0], rippleFree[1]
-	if op.f < e.envelopeHz {
-		m.resolved += op.f * length
-	}
-	if m.periods >= 1 {
-		e.flushRipple(damage)
-	}
-}
-
-// flushRipple passes on what the meter holds. The table supplies the ripple's t_on and second cycle, but not its swing.
-func (e *inverter) flushRipple(damage *damageAccumulator) {
-	m := &e.meter
-	for j := range e.devices {
-		if m.periods == 0 || damage == nil || !e.records[j] {
-			continue
-		}
-		var s periodicResponse
-		e.table.responseAt(j, m.centre[j], &s)
-		peak := m.rise.high[j]
-		valley := max(m.rise.low[j], peak-(m.tj.high[j]-m.tj.low[j])) // the ripple-free Tj may move against Tj
-		if swing := s.peak - s.valley; swing > 0 {
-			s.second *= (peak - valley) / swing
-		}
-		s.valley, s.peak = valley, peak
-		damage.addRipple(j, measuredRipple{s, m.centre[j], m.periods / m.time, m.periods, m.resolved})
-	}
-	*m = rippleMeter{}
 }

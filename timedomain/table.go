@@ -24,14 +24,9 @@ type responseTable struct {
 
 	columns   map[node]*column
 	recent    [1 << recentBits]cacheEntry // a cache of the columns that were last used
-	cells     [][2]periodicResponse
-	waveforms int // that the columns hold
-
-	// Of the last seek.
-	around  simplex
-	corners [axes + 1]*column
-	amperes float64 // the magnitude of the current
-	lines   [2]responseLine
+	cells     [][2]periodicResponse       // the first is NaN, and so shows in any sum that needs a missing cell
+	warmer    int                         // from a temperature node to the next; without feedback there is only node 0
+	waveforms int                         // that the columns hold
 
 	states []phaseSamples // scratch space
 }
@@ -43,10 +38,10 @@ type cacheEntry struct {
 	column *column
 }
 
-// responseLine is one device's response per ampere between two nodes of the temperature.
-type responseLine struct {
-	k            int // the lower node, or −1 for a line that is not set
-	below, above periodicResponse
+// neighbours holds the columns around an operating point.
+type neighbours struct {
+	simplex
+	columns [axes + 1]*column
 }
 
 func newResponseTable(s *setup) (*responseTable, error) {
@@ -55,26 +50,44 @@ func newResponseTable(s *setup) (*responseTable, error) {
 		return nil, err
 	}
 	solver := periodicSolver{setup: s, network: network, offsets: make([]float64, len(network.own.Tau))}
-	return &responseTable{periodicSolver: solver, grid: newGrid(s), columns: map[node]*column{}, cells: make([][2]periodicResponse, 1)}, nil
+	missing := periodicResponse{loss: math.NaN(), peak: math.NaN()}
+	t := &responseTable{periodicSolver: solver, grid: newGrid(s), columns: map[node]*column{}, cells: [][2]periodicResponse{{missing, missing}}}
+	if s.feedback {
+		t.warmer = 1
+	}
+	return t, nil
 }
 
-// seek finds the corners around the operating point of a step.
-func (t *responseTable) seek(op *operatingPoint) {
+// findAll is find for each step. What earlier calls found is no longer valid.
+func (t *responseTable) findAll(steps []operatingPoint, around []neighbours) {
 	if len(t.cells)+t.waveforms > maxCells {
 		clear(t.columns)
 		clear(t.recent[:])
 		t.cells, t.waveforms = t.cells[:1], 0
 		t.widen(1)
 	}
-	t.locate(&op.Point, op.f, &t.around)
-	for i, n := range t.around.nodes[:t.around.corners] {
+	for k := range steps {
+		t.locate(&steps[k].Point, steps[k].f, &around[k].simplex)
+	}
+	for k := range steps {
+		t.lookUp(&steps[k], &around[k])
+	}
+}
+
+// find sets around to the columns around the operating point of a step.
+func (t *responseTable) find(op *operatingPoint, around *neighbours) {
+	t.locate(&op.Point, op.f, &around.simplex)
+	t.lookUp(op, around)
+}
+
+func (t *responseTable) lookUp(op *operatingPoint, around *neighbours) {
+	for i, n := range around.nodes[:around.corners] {
 		recent := &t.recent[n*0x9e3779b97f4a7c15>>(64-recentBits)] // Fibonacci hashing; no node is zero
 		if recent.node != n {
 			*recent = cacheEntry{n, t.column(n, op)}
 		}
-		t.corners[i] = recent.column
+		around.columns[i] = recent.column
 	}
-	t.amperes, t.lines[0].k, t.lines[1].k = math.Abs(op.Current), -1, -1
 }
 
 func (t *responseTable) column(n node, op *operatingPoint) *column {
@@ -100,64 +113,50 @@ func (t *responseTable) fill(c *column, k int) {
 	c.cells[k], t.cells = uint32(len(t.cells)), append(t.cells, cell)
 }
 
-// lineAt returns device j's line around a mean temperature in °C at the point of the last seek, and the share of the way along it.
-func (t *responseTable) lineAt(j int, tj float64) (line *responseLine, share float64) {
-	k := 0
-	if t.feedback {
-		k, share = bracket(tj)
+// fillAround computes the cells that lie around a point between the temperature node k and the next. It reports whether any was missing.
+func (t *responseTable) fillAround(around *neighbours, k int) bool {
+	before := len(t.cells)
+	for _, c := range around.columns[:around.corners] {
+		t.fill(c, k)
+		t.fill(c, k+t.warmer)
 	}
-	if line = &t.lines[j&1]; line.k != k {
-		t.interpolate(j&1, k)
-	}
-	return line, share
+	return len(t.cells) > before
 }
 
-// holds reports whether the devices' lines hold at their temperatures in °C.
-func (t *responseTable) holds(tj0, tj1 float64) bool {
-	k0, _ := bracket(tj0)
-	k1, _ := bracket(tj1)
-	return k0 == t.lines[0].k && k1 == t.lines[1].k
+// bracket returns the temperature node below tj in °C, and the share of the way to the next.
+func (t *responseTable) bracket(tj float64) (k int, share float64) {
+	position := (tj - coldestNode) * (1 / temperatureStep)
+	k = min(max(int(position), 0), temperatures-2)
+	return k & -t.warmer, position - float64(k)
 }
 
-// interpolate sets device j's line from the temperature node k.
-func (t *responseTable) interpolate(j, k int) {
-	next := k
-	if t.feedback {
-		next++
+// lossLines returns the mean losses in W at a point, at the switch's temperature node k0 and the diode's k1, and their slopes in W/K from there on.
+func (t *responseTable) lossLines(around *neighbours, k0, k1 int) (loss0, slope0, loss1, slope1 float64) {
+	cells, next0, next1 := t.cells, k0+t.warmer, k1+t.warmer
+	for i, c := range around.columns[:around.corners] {
+		w := around.weights[i]
+		loss0, slope0 = loss0+w*cells[c.cells[k0]][0].loss, slope0+w*cells[c.cells[next0]][0].loss
+		loss1, slope1 = loss1+w*cells[c.cells[k1]][1].loss, slope1+w*cells[c.cells[next1]][1].loss
 	}
-	corners := t.corners[:t.around.corners]
-	for _, c := range corners {
-		if c.cells[k] == 0 || c.cells[next] == 0 {
-			t.fill(c, k)
-			t.fill(c, next)
-		}
+	if math.IsNaN(loss0+slope0+loss1+slope1) && (t.fillAround(around, k0) || t.fillAround(around, k1)) {
+		return t.lossLines(around, k0, k1)
 	}
-	// Separate variables stay in registers.
-	var loss, valley, peak, onShare, second, warmLoss, warmValley, warmPeak, warmOnShare, warmSecond float64
-	for i, c := range corners {
-		w, cold, warm := t.around.weights[i], &t.cells[c.cells[k]][j&1], &t.cells[c.cells[next]][j&1]
-		loss, valley, peak, onShare, second = loss+w*cold.loss, valley+w*cold.valley, peak+w*cold.peak, onShare+w*cold.onShare, second+w*cold.second
-		warmLoss, warmValley, warmPeak = warmLoss+w*warm.loss, warmValley+w*warm.valley, warmPeak+w*warm.peak
-		warmOnShare, warmSecond = warmOnShare+w*warm.onShare, warmSecond+w*warm.second
-	}
-	line := &t.lines[j&1]
-	below, above := &line.below, &line.above
-	line.k, below.loss, below.valley, below.peak, below.onShare, below.second = k, loss, valley, peak, onShare, second
-	above.loss, above.valley, above.peak, above.onShare, above.second = warmLoss, warmValley, warmPeak, warmOnShare, warmSecond
+	perKelvin := around.amperes * (1 / temperatureStep)
+	return around.amperes * loss0, perKelvin * (slope0 - loss0), around.amperes * loss1, perKelvin * (slope1 - loss1)
 }
 
-// lossAt returns device j's mean loss in W at the point of the last seek and a mean temperature
-// in °C, with its slope in W/K.
-func (t *responseTable) lossAt(j int, tj float64) (loss, slope float64) {
-	line, share := t.lineAt(j, tj)
-	rise := t.amperes * (line.above.loss - line.below.loss)
-	return t.amperes*line.below.loss + share*rise, rise * (1 / temperatureStep)
-}
-
-// responseAt sets s to device j's response at the point of the last seek and a mean temperature in °C.
-func (t *responseTable) responseAt(j int, tj float64, s *periodicResponse) {
-	line, share := t.lineAt(j, tj)
-	below, above, cold, warm := &line.below, &line.above, t.amperes*(1-share), t.amperes*share
-	s.loss, s.onShare = cold*below.loss+warm*above.loss, below.onShare+share*(above.onShare-below.onShare)
-	s.valley, s.peak, s.second = cold*below.valley+warm*above.valley, cold*below.peak+warm*above.peak, cold*below.second+warm*above.second
+// rippleAt returns the fields of device j's [periodicResponse] at a point and a mean temperature in °C, without the loss.
+func (t *responseTable) rippleAt(around *neighbours, j int, tj float64) (valley, peak, onShare, second float64) {
+	k, share := t.bracket(tj)
+	cells, next := t.cells, k+t.warmer
+	for i, c := range around.columns[:around.corners] {
+		cold, warm, upper := &cells[c.cells[k]][j&1], &cells[c.cells[next]][j&1], around.weights[i]*share
+		lower := around.weights[i] - upper
+		valley, peak = valley+(lower*cold.valley+upper*warm.valley), peak+(lower*cold.peak+upper*warm.peak)
+		onShare, second = onShare+(lower*cold.onShare+upper*warm.onShare), second+(lower*cold.second+upper*warm.second)
+	}
+	if math.IsNaN(peak) && t.fillAround(around, k) {
+		return t.rippleAt(around, j, tj)
+	}
+	return around.amperes * valley, around.amperes * peak, onShare, around.amperes * second
 }

@@ -93,17 +93,17 @@ func (t *responseTable) waveform(c *column, k int) *storedWaveform {
 	return c.waveforms[k]
 }
 
-// waveformAt returns the losses at the point of the last seek, and at temperatures in °C that have no ripple.
-func (t *responseTable) waveformAt(tj device.Pair) (w waveform) {
+// waveformAt returns the losses at a point, and at temperatures in °C that have no ripple.
+func (t *responseTable) waveformAt(around *neighbours, tj device.Pair) (w waveform) {
 	add := func(j int, weight float64, c *column, k int) {
 		for a, loss := range &t.waveform(c, k)[j] {
 			w[j][a] += weight * float64(loss)
 		}
 	}
 	for j := range t.devices {
-		k, share := bracket(tj[j])
-		for i, c := range t.corners[:t.around.corners] {
-			weight := t.amperes * t.around.weights[i]
+		k, share := t.bracket(tj[j])
+		for i, c := range around.columns[:around.corners] {
+			weight := around.amperes * around.weights[i]
 			if !t.feedback {
 				add(j, weight, c, 0)
 				continue
@@ -131,10 +131,11 @@ func (w *waveform) overPositions() (ratio waveform) {
 }
 
 // periodicStates returns each ripple mode's state over a period of a steady operation about
-// mean temperatures in °C. It leaves the table at that point. The result is valid until the next call.
+// mean temperatures in °C. The result is valid until the next call.
 func (t *responseTable) periodicStates(op *operatingPoint, tj device.Pair) []phaseSamples {
-	t.seek(op)
-	w := t.waveformAt(tj)
+	var around neighbours
+	t.find(op, &around)
+	w := t.waveformAt(&around, tj)
 	for j := range w {
 		floats.AddConst(-floats.Sum(w[j][:])/angles, w[j][:])
 	}
