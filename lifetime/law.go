@@ -56,25 +56,29 @@ func (h onTime) withFloor(floor float64) onTime {
 }
 
 func (h *onTime) at(t float64) float64 {
-	if h.gamma == 0 {
-		return 1
-	}
 	if t < h.floor {
 		return h.atFloor
 	}
+	return h.aboveFloor(t)
+}
+
+func (h *onTime) aboveFloor(t float64) float64 {
+	if h.gamma == 0 {
+		return 1
+	}
 	if h.table != nil {
-		return exp(h.gamma * h.table.at(min(max(math.Log(t), h.table.first()), h.table.last())))
+		return exp(h.gamma * h.table.at(min(max(log(t), h.table.first()), h.table.last())))
 	}
 	if t > h.limit {
 		t = h.limit
 	}
-	return (h.offset + exp(h.gamma*math.Log(t))) / h.norm
+	return (h.offset + exp(h.gamma*log(t))) / h.norm
 }
 
 // logCycles is ln N without the t_on factor.
 func (f *form) logCycles(swing, mean float64) float64 {
 	const log60, width = 4.0943445622221, 17 // Semikron's low-swing term; the width is in K
-	logSwing := math.Log(swing)
+	logSwing := log(swing)
 	if f.table != nil {
 		return f.logScale + f.table.logCycles(logSwing, 1/(mean+f.shift*swing+Kelvin))
 	}

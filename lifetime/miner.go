@@ -16,7 +16,7 @@ func NewMiner(law Law) *Miner { return &Miner{law: law, tested: law.Tested()} }
 func (m *Miner) Add(swing, mean, tOn, count float64) float64 {
 	damage := count * m.law.Damage(swing, mean, tOn)
 	m.damage += damage
-	if !m.tested.Contains(swing, tOn) || m.law.table != nil && !m.law.table.covers(swing, mean+m.law.shift*swing) {
+	if swing < m.tested.MinSwing || !m.tested.Contains(swing, tOn) || m.law.table != nil && !m.law.table.covers(swing, mean+m.law.shift*swing) {
 		m.untested += damage
 	}
 	return damage

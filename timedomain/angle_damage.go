@@ -180,7 +180,8 @@ func (c *angleDamage) newCounter(j, a int) *rainflow.Counter {
 	options.Compact = true
 	return rainflow.NewCounter(options, func(cycles []rainflow.Cycle) {
 		for _, cycle := range cycles {
-			c.damage[j][a] += cycle.Count * c.laws[j].Damage(cycle.Range, cycle.Mean, cycle.OnTime)
+			weight := max(c.output.searched.weightAt(int(cycle.Time/c.mission.Step)), 1)
+			c.damage[j][a] += weight * cycle.Count * c.laws[j].Damage(cycle.Range, cycle.Mean, cycle.OnTime)
 		}
 	})
 }

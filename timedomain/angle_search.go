@@ -93,8 +93,10 @@ func (e *angleSearch) average(first, end, halvings int) error {
 		return err
 	}
 	length, reached := r.whole().length, r.start+r.points[0].length
+	last := len(r.points) - 1
+	var shape [1]rippleShape
 	for k := first; k < end; k++ {
-		op, tj := &e.steps[k], &r.rippleFree[(k-first+1)*len(r.points)-1]
+		op := &e.steps[k]
 		e.skipped += length
 		if op.f >= e.rule.slow && op.f*length < 1 { // one step in each period is enough
 			if e.unranked += op.f * length; e.unranked < 1 {
@@ -105,20 +107,21 @@ func (e *angleSearch) average(first, end, halvings int) error {
 		if e.ranking == nil {
 			continue
 		}
-		var valley, peak device.Pair
+		var tj, valley, peak device.Pair
 		for j := range e.devices {
-			below, above, _, _ := e.table.rippleAt(&e.around[k], j, tj[j])
-			valley[j], peak[j] = tj[j]+below, tj[j]+above
+			tj[j] = r.tj[j][last][k-first]
+			e.table.ripplesAt(e.around[k:k+1], j, tj[j:], shape[:])
+			valley[j], peak[j] = tj[j]+shape[0].valley, tj[j]+shape[0].peak
 		}
 		if e.decayed {
-			e.ranking.addSkipped(op, reached, &valley, &peak, tj)
+			e.ranking.addSkipped(op, reached, &valley, &peak, &tj)
 			continue
 		}
 		e.decay() // each angle still holds some of its own heat
 		e.updateRise()
-		e.ranking.add(op, reached, valley, &e.rise, *tj)
-		e.ranking.add(op, (reached+e.mission.Step)/2, peak, &e.rise, *tj)
-		e.ranking.add(op, e.mission.Step, valley, &e.rise, *tj)
+		e.ranking.add(op, reached, valley, &e.rise, tj)
+		e.ranking.add(op, (reached+e.mission.Step)/2, peak, &e.rise, tj)
+		e.ranking.add(op, e.mission.Step, valley, &e.rise, tj)
 		const negligible = 0.02 // K, a tenth of what makes [worstStartAngles] take another angle
 		e.decayed = max(floats.Norm(e.rise[0][:], math.Inf(1)), floats.Norm(e.rise[1][:], math.Inf(1))) < negligible
 	}

@@ -1,7 +1,6 @@
 package timedomain
 
 import (
-	"example.org/wearbode/device"
 	"example.org/wearbode/internal/cycling"
 )
 
@@ -22,27 +21,24 @@ func (e *inverter) average(first, end, halvings int) error {
 			continue
 		}
 		// Only heat that remains from a step that ran period by period can make this position hotter than the recorded one.
-		for i, last := 0, len(r.points)-1; last < r.transients; i, last = i+1, last+len(r.points) {
-			tj := r.rippleFree[last][j] + r.transient[last][j]
-			_, peak, _, _ := e.table.rippleAt(&e.around[first+i], j, tj)
-			e.peaks.add(j, tj+peak, e.steps[first+i].sample)
+		tj := r.tj[j][len(r.points)-1][:r.transients]
+		e.table.ripplesAt(e.around[first:][:len(tj)], j, tj, e.ripples[:])
+		for i := range tj {
+			e.peaks.add(j, tj[i]+e.ripples[i].peak, e.steps[first+i].sample)
 		}
 	}
 	return nil
 }
 
-// decayTransient sets the transient of a remainder for so many steps, from what the ripple modes hold beside the periodic response.
+// decayTransient sets the transient of a remainder for up to so many steps, from what the ripple modes hold beside the periodic response.
 func (e *inverter) decayTransient(r *remainder, steps int) {
-	clear(r.transient[:r.transients])
-	r.transients = 0
-	for whole := r.whole().ripple.discreteNetwork; steps > 0 && !e.settled; steps-- {
-		for _, point := range r.points {
-			rise := &r.transient[r.transients]
-			rise[0], rise[1] = e.ripple.predictFree(point.ripple.discreteNetwork)
-			r.transients++
+	whole := r.whole().ripple.discreteNetwork
+	for r.transients = 0; r.transients < steps && !e.settled; r.transients++ {
+		for p, point := range r.points {
+			r.transient[0][p][r.transients], r.transient[1][p][r.transients] = e.ripple.predictFree(point.ripple.discreteNetwork)
 		}
 		e.ripple.step(whole, 0, 0)
-		if steps%16 == 1 && e.ripple.size(whole) < cycling.NoiseSwing/10 {
+		if r.transients%16 == 0 && e.ripple.size(whole) < cycling.NoiseSwing/10 {
 			e.settled = true
 			clear(e.ripple.x)
 		}
@@ -51,75 +47,133 @@ func (e *inverter) decayTransient(r *remainder, steps int) {
 
 // recordAveraged records device j in the steps from first up to end, and gives it to the counter.
 func (e *inverter) recordAveraged(r *remainder, j, first, end int, resumed bool) {
-	points, length := len(r.points), r.whole().length
-	var result stepResult
-	var s periodicResponse
-	for k := first; k < end; k++ {
-		op, i := &e.steps[k], k-first
-		rippleFree, transient := r.rippleFree[i*points:][:points], r.transient[i*points:][:points]
-		free := rippleFree[points-1][j]
-		tj := free + transient[points-1][j]
-		s.valley, s.peak, s.onShare, s.second = e.table.rippleAt(&e.around[k], j, tj)
-		result.loss, result.mean, result.rippleFree = r.loss[i][j], tj, free
-		result.low, result.high, result.valley, result.peak = tj+s.valley, tj+s.peak, tj+s.valley, tj+s.peak
-		if op.f*length < 1 && op.f >= e.envelopeHz {
-			e.joinShortStep(op, r, j, &result, &s, resumed && i == 0)
+	steps, ripples, length := e.steps[first:end], e.ripples[:end-first], r.whole().length
+	e.table.ripplesAt(e.around[first:end], j, r.tj[j][len(r.points)-1][:], ripples)
+	e.traceAveraged(r, j, steps, ripples)
+	for i := 0; i < len(steps); {
+		// A long step with further points needs its span before those of the next.
+		next, short := i+1, e.isShort(&steps[i], length)
+		for next < len(steps) && e.isShort(&steps[next], length) == short && (short || len(r.points) == 2) {
+			next++
+		}
+		if short {
+			e.joinShortSteps(r, j, i, steps[:next], resumed)
 		} else {
-			result.low = e.countLongStep(op, r, j, rippleFree, transient, &s, resumed && i == 0)
+			e.countLongSteps(r, j, i, steps[:next], resumed)
 		}
-		if r.start > 0 {
-			e.start[j].widen(&result, op.speedJump && op.f >= e.envelopeHz)
-		}
-		e.record(op, j, &result)
+		i = next
 	}
 	e.damage.sendIfFull(j)
 }
 
-// countLongStep gives device j's averaged step to the counter, and returns its lowest Tj.
-func (e *inverter) countLongStep(op *operatingPoint, r *remainder, j int, rippleFree, transient []device.Pair, s *periodicResponse, resumed bool) (lowest float64) {
+// isShort reports whether an averaged step with a length in s holds only a part of a period of a ripple.
+func (e *inverter) isShort(op *operatingPoint, length float64) bool {
+	return op.f*length < 1 && op.f >= e.envelopeHz
+}
+
+// traceAveraged puts device j's averaged steps into the trace and the envelope.
+func (e *inverter) traceAveraged(r *remainder, j int, steps []operatingPoint, ripples []rippleShape) {
+	d, first, last := &e.out[j], steps[0].sample-e.first, len(r.points)-1
+	tj, valley, peak := r.tj[j][last][:len(ripples)], d.Valley[first:][:len(ripples)], d.Peak[first:][:len(ripples)]
+	copy(d.Loss[first:], r.loss[j][:len(ripples)])
+	copy(d.Tj[first:], tj)
+	for i := range ripples {
+		valley[i], peak[i] = tj[i]+ripples[i].valley, tj[i]+ripples[i].peak
+	}
+	for _, earlier := range r.tj[j][:last] {
+		for i, tj := range earlier[:len(ripples)] {
+			valley[i] = min(valley[i], tj+ripples[i].valley)
+		}
+	}
+	start := &e.start[j]
+	if r.start > 0 {
+		valley[0], peak[0] = min(valley[0], start.low), max(peak[0], start.high)
+	}
+	if !e.options.KeepTj {
+		return
+	}
+	for i := range steps {
+		op, low, high := &steps[i], tj[i]+ripples[i].valley, tj[i]+ripples[i].peak
+		// The first periods may go beyond the last. What only remains from the step before does not count.
+		if r.start > 0 && op.speedJump && op.f >= e.envelopeHz {
+			if start.high > start.first {
+				high = peak[i]
+			}
+			if start.low < start.first {
+				low = valley[i]
+			}
+		}
+		e.damage.envelopes[j].add(op, low, high, r.rippleFree[j][last][i])
+	}
+}
+
+// countLongSteps gives the counter device j's averaged steps from first on, each as a span.
+func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingPoint, resumed bool) {
 	if e.short[j].length > 0 {
 		e.sendShortSteps(j)
 	}
-	end := len(r.points) - 1
-	length, start, before := r.points[end].length, float64(op.sample)*e.mission.Step+r.start, op.periods+op.f*r.start
-	tj, time := rippleFree[0][j]+transient[0][j], r.points[0].length
-	area, lowest := tj*time, tj // the area is under Tj, for the ripple's mean over the step
-	if resumed {                // the period that was being stepped through may have been left at its peak
-		time = min(time, 0.25/op.f)
-	}
-	for p := 1; p < end; p++ {
-		if time < length-2*s.flank(op.f, length) {
-			e.damage.addAt(j, start+time, tj+s.valley, rippleFree[p-1][j], before+op.f*time)
+	last, step := len(r.points)-1, e.mission.Step
+	length, knee := r.points[last].length, r.points[last-1].length
+	area := r.tj[j][0][first] * r.points[0].length // under Tj up to the knee, for the ripple's mean over the step
+	for p, op, s := 0, &steps[first], &e.ripples[first]; p < last-1; p++ {
+		tj, time := r.tj[j][p][first], r.points[p].length
+		area += (tj + r.tj[j][p+1][first]) / 2 * (r.points[p+1].length - time)
+		if p == 0 && resumed && first == 0 {
+			time = resumedPoint(op, time)
 		}
-		next := rippleFree[p][j] + transient[p][j]
-		area += (tj + next) / 2 * (r.points[p].length - r.points[p-1].length)
-		tj, time, lowest = next, r.points[p].length, min(lowest, next)
+		if time < length-2*spikeFlank(s.peak-s.valley, s.onShare, op.f, length) {
+			time += r.start
+			e.damage.addAt(j, float64(op.sample)*step+time, tj+s.valley, r.rippleFree[j][p][first], op.periods+op.f*time)
+		}
 	}
-	last, span := rippleFree[end][j]+transient[end][j], e.damage.addSpan(j)
-	span.start, span.length, span.before, span.f = start, length, before, op.f
-	span.knee, span.kneeTj, span.kneeFree = time, tj, rippleFree[end-1][j]
-	span.tj, span.free, span.centre = last, rippleFree[end][j], (area+(tj+last)/2*(length-r.points[end-1].length))/length
-	span.valley, span.peak, span.onShare, span.second = s.valley, s.peak, s.onShare, s.second
-	return min(lowest, last) + s.valley
+	steps = steps[first:]
+	n := len(steps)
+	spans, ripples := e.damage.addSpans(j, n)[:n], e.ripples[first:][:n]
+	kneeTj, kneeFree, tj, free := r.tj[j][last-1][first:][:n], r.rippleFree[j][last-1][first:][:n], r.tj[j][last][first:][:n], r.rippleFree[j][last][first:][:n]
+	endShare := (length - knee) / (2 * length)
+	for i := range steps {
+		op, s, span := &steps[i], &ripples[i], &spans[i]
+		span.end, span.length, span.periods, span.f = float64(op.sample+1)*step, length, op.periods+op.f*step, op.f
+		span.kneeValley, span.kneeFree, span.kneeAhead = kneeTj[i]+s.valley, kneeFree[i], length-knee
+		span.valley, span.peak, span.free, span.onShare, span.second = tj[i]+s.valley, tj[i]+s.peak, free[i], s.onShare, s.second
+		span.middle = kneeTj[i] + endShare*(tj[i]-kneeTj[i]) + (s.valley+s.peak)/2
+	}
+	spans[0].middle += (area - kneeTj[0]*knee) / length
+	if resumed && first == 0 && last == 1 {
+		spans[0].kneeAhead = length - resumedPoint(&steps[0], knee)
+	}
 }
 
-// joinShortStep adds an averaged step of less than a period to those before it. The counter gets them once they fill a period.
-// Until then, the frequency and the means of the span hold sums over its periods.
-func (e *inverter) joinShortStep(op *operatingPoint, r *remainder, j int, result *stepResult, s *periodicResponse, resumed bool) {
-	span, length := &e.short[j], r.whole().length
-	span.tj, span.free = result.mean, result.rippleFree
-	if span.length == 0 {
-		span.start, span.before = float64(op.sample)*e.mission.Step+r.start, op.periods+op.f*r.start
-		if resumed {
-			span.knee, span.kneeTj, span.kneeFree = min(length, 0.25/op.f), span.tj, span.free
-		}
+// resumedPoint limits the time in s of the first point on the mean loss. The period that was being stepped through may have been left at its peak.
+func resumedPoint(op *operatingPoint, time float64) float64 { return min(time, 0.25/op.f) }
+
+// shortSteps holds the averaged steps that wait to fill a period.
+type shortSteps struct {
+	length, periods        float64 // s, and those that they hold
+	tj                     float64 // °C; this and ripple are sums over the periods
+	ripple                 rippleShape
+	end, endPeriods        float64 // as in [averagedSpan]
+	endTj, endFree         float64 // °C
+	knee, kneeTj, kneeFree float64 // s from their start to a first point, or 0 for none, and °C there
+}
+
+// joinShortSteps adds device j's averaged steps from first on to those before them. The counter gets a span each time that they fill a period.
+func (e *inverter) joinShortSteps(r *remainder, j, first int, steps []operatingPoint, resumed bool) {
+	last, step, length, sum := len(r.points)-1, e.mission.Step, r.whole().length, &e.short[j]
+	tj, free, ripples := r.tj[j][last][:len(steps)], r.rippleFree[j][last][:len(steps)], e.ripples[:len(steps)]
+	if resumed && first == 0 {
+		sum.knee, sum.kneeTj, sum.kneeFree = resumedPoint(&steps[0], length), tj[0], free[0]
 	}
-	periods := op.f * length
-	span.length, span.f, span.centre = span.length+length, span.f+periods, span.centre+periods*span.tj
-	span.valley, span.peak = span.valley+periods*s.valley, span.peak+periods*s.peak
-	span.onShare, span.second = span.onShare+periods*s.onShare, span.second+periods*s.second
-	if span.f >= 1 {
-		e.sendShortSteps(j)
+	for i := first; i < len(steps); i++ {
+		op, s := &steps[i], &ripples[i]
+		periods := op.f * length
+		sum.length, sum.periods, sum.tj = sum.length+length, sum.periods+periods, sum.tj+periods*tj[i]
+		sum.ripple.valley, sum.ripple.peak = sum.ripple.valley+periods*s.valley, sum.ripple.peak+periods*s.peak
+		sum.ripple.onShare, sum.ripple.second = sum.ripple.onShare+periods*s.onShare, sum.ripple.second+periods*s.second
+		sum.end, sum.endPeriods, sum.endTj, sum.endFree = float64(op.sample+1)*step, op.periods+op.f*step, tj[i], free[i]
+		if sum.periods >= 1 {
+			e.sendShortSteps(j)
+		}
 	}
 }
 
@@ -133,11 +187,15 @@ func (e *inverter) flushShortSteps() {
 }
 
 func (e *inverter) sendShortSteps(j int) {
-	sums, span := &e.short[j], e.damage.addSpan(j)
-	perPeriod := 1 / sums.f
-	span.start, span.length, span.before, span.f = sums.start, sums.length, sums.before, sums.f/sums.length
-	span.knee, span.kneeTj, span.kneeFree = sums.knee, sums.kneeTj, sums.kneeFree
-	span.tj, span.free, span.centre = sums.tj, sums.free, sums.centre*perPeriod
-	span.valley, span.peak, span.onShare, span.second = sums.valley*perPeriod, sums.peak*perPeriod, sums.onShare*perPeriod, sums.second*perPeriod
-	*sums = averagedSpan{}
+	sum, span := &e.short[j], &e.damage.addSpans(j, 1)[0]
+	perPeriod := 1 / sum.periods
+	valley, peak := sum.ripple.valley*perPeriod, sum.ripple.peak*perPeriod
+	span.end, span.length, span.periods, span.f = sum.end, sum.length, sum.endPeriods, sum.periods/sum.length
+	span.valley, span.peak, span.free, span.middle = sum.endTj+valley, sum.endTj+peak, sum.endFree, sum.tj*perPeriod+(valley+peak)/2
+	span.onShare, span.second = sum.ripple.onShare*perPeriod, sum.ripple.second*perPeriod
+	span.kneeValley, span.kneeFree, span.kneeAhead = span.valley, sum.kneeFree, sum.length-sum.knee
+	if sum.knee > 0 {
+		span.kneeValley = sum.kneeTj + valley
+	}
+	*sum = shortSteps{}
 }

@@ -60,7 +60,7 @@ func (l *timeline) reset() {
 
 // measuredRipple is the ripple of periods that were stepped through. The counter has their cycles already.
 type measuredRipple struct {
-	periodicResponse
+	rippleShape
 	centre   float64 // °C, about which it lies
 	f        float64 // Hz
 	periods  float64
@@ -81,7 +81,8 @@ type deviceDamage struct {
 
 	// Scratch space.
 	batch  []rainflow.Cycle
-	points timeline
+	points spanPoints
+	spikes []bool // for each span of a batch: the counter has got one of its periods
 }
 
 // countOptions returns the options for counting a device's Tj.
@@ -112,10 +113,10 @@ func newDamageAccumulator(s *setup) *damageAccumulator {
 	}
 	if s.options.KeepTj && s.system.Converter.Inverter() {
 		n := s.samples
-		periods := bulk.Floats(n) // the devices share them
-		for range s.devices {
+		periods := bulk.Floats(n)
+		for j := range s.devices {
 			envelope := Envelope{Peak: bulk.Floats(n), Valley: bulk.Floats(n), RippleFree: bulk.Floats(n), Periods: periods}
-			acc.envelopes = append(acc.envelopes, &envelopeRecorder{setup: s, Envelope: envelope})
+			acc.envelopes = append(acc.envelopes, &envelopeRecorder{setup: s, Envelope: envelope, device: j})
 		}
 	}
 	var counting sync.WaitGroup
@@ -159,16 +160,15 @@ func (acc *damageAccumulator) addAt(device int, time, tj, rippleFree, periods fl
 	}
 }
 
-// addSpan adds a span, and returns it for the caller to set all the other fields.
-func (acc *damageAccumulator) addSpan(device int) *averagedSpan {
+// addSpans adds so many spans, and returns them for the caller to set every field but after.
+func (acc *damageAccumulator) addSpans(device, n int) []averagedSpan {
 	p := acc.filling[device]
-	if len(p.spans) == cap(p.spans) {
-		p.spans = slices.Grow(p.spans, 1)
+	p.spans = slices.Grow(p.spans, n)[:len(p.spans)+n]
+	added := p.spans[len(p.spans)-n:]
+	for k := range added {
+		added[k].after = len(p.tj)
 	}
-	p.spans = p.spans[:len(p.spans)+1]
-	span := &p.spans[len(p.spans)-1]
-	span.after = len(p.tj)
-	return span
+	return added
 }
 
 func (acc *damageAccumulator) addRipple(device int, r measuredRipple) {
@@ -199,7 +199,10 @@ func (acc *damageAccumulator) count(p *tjBatch) {
 		a.counter.Add(p.tj)
 		return
 	}
-	acc.countSpans(p)
+	if acc.counted {
+		a.countSpans(p)
+	}
+	acc.addPeriods(p)
 	for k := range p.ripples {
 		r := &p.ripples[k]
 		swing := r.peak - r.valley
@@ -211,60 +214,6 @@ func (acc *damageAccumulator) count(p *tjBatch) {
 			damage += a.law.Damage(r.second, r.centre+r.valley+r.second/2, r.onShare/r.f)
 		}
 		a.ripple, a.resolvedRipple = a.ripple+r.periods*damage, a.resolvedRipple+r.resolved*damage
-	}
-}
-
-// countSpans gives the counter a batch's points and spans, in their order. The periods that it does not get go straight to Miner's sum.
-func (acc *damageAccumulator) countSpans(p *tjBatch) {
-	const mostPoints = 512 // that wait for the counter, so that they stay in the cache
-	a, done := acc.sums[p.device], 0
-	a.batch = a.batch[:0]
-	for k := range p.spans {
-		s, traced := &p.spans[k], 0.0
-		if acc.counted {
-			if s.after > done || len(a.points.tj) > mostPoints {
-				a.points.countPart(a.counter, 0, len(a.points.tj))
-				a.points.reset()
-				p.countPart(a.counter, done, s.after)
-				done = s.after
-			}
-			traced = s.trace(p.neighbour(k-1, s), p.neighbour(k+1, s), &a.points)
-		}
-		if swing := s.peak - s.valley; swing > cycling.NoiseSwing && s.f >= acc.envelopeHz {
-			acc.addPeriods(a, s, swing, traced)
-			if s.second > leastSecond*swing {
-				acc.addPeriods(a, s, s.second, 0)
-			}
-		}
-	}
-	a.points.countPart(a.counter, 0, len(a.points.tj))
-	a.points.reset()
-	p.countPart(a.counter, done, len(p.tj))
-	if len(a.batch) > 0 {
-		acc.options.Cycles(p.device, a.batch)
-	}
-}
-
-// neighbour returns span k of the batch if no point lies between it and s, and otherwise nil.
-func (p *tjBatch) neighbour(k int, s *averagedSpan) *averagedSpan {
-	if k < 0 || k >= len(p.spans) || p.spans[k].after != s.after {
-		return nil
-	}
-	return &p.spans[k]
-}
-
-// addPeriods adds a cycle with a swing in K for each period of a span. The counter has so many of them already.
-func (acc *damageAccumulator) addPeriods(a *deviceDamage, s *averagedSpan, swing, traced float64) {
-	periods, mean, onTime := s.f*s.length, s.centre+s.valley+swing/2, s.onShare/s.f
-	count := periods - traced
-	if count <= 0 {
-		a.ripple += periods * a.law.Damage(swing, mean, onTime)
-		return
-	}
-	a.ripple += periods / count * a.miner.Add(swing, mean, onTime, count)
-	a.cycles += count
-	if acc.options.Cycles != nil {
-		a.batch = append(a.batch, rainflow.Cycle{Range: swing, Mean: mean, Count: count, OnTime: onTime, Time: s.start + s.length})
 	}
 }
 

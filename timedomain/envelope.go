@@ -27,13 +27,17 @@ func (s *setup) envelopeFrequency() float64 {
 type envelopeRecorder struct {
 	*setup
 	Envelope
+	device  int
 	first   int     // of the steps that have not yet filled a period
 	periods float64 // in them
 }
 
 func (r *envelopeRecorder) add(op *operatingPoint, valley, peak, rippleFree float64) {
 	k := op.sample
-	r.Valley[k], r.Peak[k], r.RippleFree[k], r.Periods[k] = valley, peak, rippleFree, op.periods+op.f*r.mission.Step
+	r.Valley[k], r.Peak[k], r.RippleFree[k] = valley, peak, rippleFree
+	if r.device == 0 { // the devices share the periods
+		r.Periods[k] = op.periods + op.f*r.mission.Step
+	}
 	if op.f < r.envelopeHz {
 		r.joinLast(k)
 		r.first = k + 1

@@ -53,41 +53,57 @@ const tolerancePerTry = 1e-3
 // solveMeanLoss returns the table's losses in W at the temperatures at the end of a step. It is not ok for a thermal runaway.
 // The table is linear between its nodes, so Newton's method is exact once it stays between two.
 func (m *meanModel) solveMeanLoss(around *neighbours, d *discreteNetwork, free0, free1 float64) (loss0, loss1 float64, ok bool) {
+	// Most steps end between the same nodes as the step before.
+	k0, k1 := m.tjNodes[0], m.tjNodes[1]
+	loss0, slope0, loss1, slope1 := around.lossLines(k0, k1)
+	node0, node1 := nodeTemperature(k0), nodeTemperature(k1)
+	if !m.feedback && !math.IsNaN(loss0) {
+		return loss0, loss1, true
+	}
+	residual0, residual1 := d.withLoss(free0-node0, free1-node1, loss0, loss1)
+	change0, change1, exact := d.newton(residual0, residual1, slope0, slope1)
+	switch {
+	case exact && inBracket(change0) && inBracket(change1):
+		return loss0 + slope0*change0, loss1 + slope1*change1, true
+	case exact && belowRunaway(node0+change0, node1+change1):
+		if loss0, loss1, ok = m.iterateMeanLoss(around, d, free0, free1, node0+change0, node1+change1); ok {
+			return loss0, loss1, true
+		}
+	}
+	return m.iterateMeanLoss(around, d, free0, free1, free0, free1) // from below, as the temperatures themselves go
+}
+
+// inBracket reports whether so many K above a node of the table lie below the next.
+func inBracket(above float64) bool { return above >= 0 && above <= temperatureStep }
+
+// iterateMeanLoss is solveMeanLoss from a first guess of the temperatures in °C.
+func (m *meanModel) iterateMeanLoss(around *neighbours, d *discreteNetwork, free0, free1, tj0, tj1 float64) (loss0, loss1 float64, ok bool) {
 	const tries = 1000
 	t := m.table
-	// Most steps end between the same nodes as the step before. Near a runaway that guess may be beyond the solution, so the free response is the other.
-	k0, k1, guessed := m.tjNodes[0], m.tjNodes[1], true
-	var tj0, tj1 float64
 	for try := range tries {
-		loss0, slope0, loss1, slope1 := t.lossLines(around, k0, k1)
+		k0, _ := t.bracket(tj0)
+		k1, _ := t.bracket(tj1)
+		m.tjNodes[0], m.tjNodes[1] = k0, k1
+		loss0, slope0, loss1, slope1 := around.lossLines(k0, k1)
+		if math.IsNaN(loss0 + loss1) {
+			t.fill(around, k0)
+			t.fill(around, k1)
+			loss0, slope0, loss1, slope1 = around.lossLines(k0, k1)
+		}
 		if !m.feedback {
 			return loss0, loss1, true
 		}
-		node0, node1 := nodeTemperature(k0), nodeTemperature(k1)
-		if try == 0 {
-			tj0, tj1 = node0, node1
-		} else {
-			loss0, loss1 = loss0+slope0*(tj0-node0), loss1+slope1*(tj1-node1)
-		}
+		above0, above1 := tj0-nodeTemperature(k0), tj1-nodeTemperature(k1)
+		loss0, loss1 = loss0+slope0*above0, loss1+slope1*above1
 		residual0, residual1 := d.withLoss(free0-tj0, free1-tj1, loss0, loss1)
 		change0, change1, exact := d.newton(residual0, residual1, slope0, slope1)
 		tj0, tj1 = tj0+change0, tj1+change1
-		const half = temperatureStep / 2
-		below := belowRunaway(tj0, tj1)
-		if exact && below && math.Abs(tj0-node0-half) <= half && math.Abs(tj1-node1-half) <= half {
-			m.tjNodes[0], m.tjNodes[1] = k0, k1
+		switch {
+		case !belowRunaway(tj0, tj1):
+			return 0, 0, false
+		case exact && inBracket(above0+change0) && inBracket(above1+change1), math.Abs(residual0)+math.Abs(residual1) < tolerancePerTry*float64(try):
 			return loss0 + slope0*change0, loss1 + slope1*change1, true
 		}
-		switch {
-		case math.Abs(residual0)+math.Abs(residual1) < tolerancePerTry*float64(try):
-			return loss0, loss1, true
-		case guessed && !(below && exact):
-			tj0, tj1, guessed = free0, free1, false
-		case !below:
-			return 0, 0, false
-		}
-		k0, _ = t.bracket(tj0)
-		k1, _ = t.bracket(tj1)
 	}
 	return 0, 0, false
 }
@@ -95,13 +111,12 @@ func (m *meanModel) solveMeanLoss(around *neighbours, d *discreteNetwork, free0,
 // newton returns the change in each device's temperature that cancels the residuals in K, given each loss's slope
 // in W/K. Where the loop gain is near 1 or above, it returns the residuals and false: a step of fixed-point iteration.
 func (d *discreteNetwork) newton(residual0, residual1, slope0, slope1 float64) (change0, change1 float64, exact bool) {
-	a, b := 1-d.rise[0][0]*slope0, -d.rise[0][1]*slope1
-	c, e := -d.rise[1][0]*slope0, 1-d.rise[1][1]*slope1
-	det := a*e - b*c
-	if a <= 0 || e <= 0 || det <= 1e-3 {
-		return residual0, residual1, false
+	a, b := 1-d.rise[0][0]*slope0, d.rise[0][1]*slope1
+	c, e := d.rise[1][0]*slope0, 1-d.rise[1][1]*slope1
+	if det := a*e - b*c; a > 0 && e > 0 && det > 1e-3 {
+		return (e*residual0 + b*residual1) / det, (a*residual1 + c*residual0) / det, true
 	}
-	return (e*residual0 - b*residual1) / det, (a*residual1 - c*residual0) / det, true
+	return residual0, residual1, false
 }
 
 // belowRunaway is false for NaN too.

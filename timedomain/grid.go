@@ -15,7 +15,7 @@ const (
 	angleStep       = math.Pi / 32
 	coldestNode     = -100.0 // °C
 	temperatureStep = 25.0   // K, which puts a node on the usual temperatures of a datasheet
-	temperatures    = int((device.RunawayTj-coldestNode)/temperatureStep) + 2
+	brackets        = 32     // between two nodes of the temperature; the last is extended beyond 700 °C
 )
 
 // The axes other than temperature.
@@ -50,6 +50,8 @@ type grid struct {
 	perAmpere float64   // 1 over that
 	slowest   float64   // Hz; below this every step is stepped through, and only the mean loss is read
 	coarse    [axes]int // times that each spacing has been doubled
+	spacing   [axes]int // the indices from a node to the next
+	strides   [8]node   // the same, as a part of a node
 	moves     [axes]bool
 }
 
@@ -58,9 +60,7 @@ func newGrid(s *setup) grid {
 	g := grid{peak: max(s.inputs.peakCurrent, 1e-9), slowest: min(device.Standstill/8, 1/(32*m.Step)),
 		moves: [axes]bool{true, m.FOut != nil, m.ModulationIndex != nil, m.Angle != nil || s.output.angleMoves, m.VDC != nil, m.FSw != nil}}
 	g.perAmpere, g.coarse[frequencyAxis] = 1/g.peak, 1
-	if s.options.Coarse {
-		g.widen(mostDoublings)
-	}
+	g.widen(mostDoublings * bit(s.options.Coarse))
 	return g
 }
 
@@ -71,6 +71,8 @@ const mostDoublings = 2
 func (g *grid) widen(doublings int) {
 	for axis := range g.coarse {
 		g.coarse[axis] = min(g.coarse[axis]+doublings, mostDoublings)
+		g.spacing[axis] = 1 << g.coarse[axis]
+		g.strides[axis] = node(g.spacing[axis]) << (axis * axisBits)
 	}
 }
 
@@ -83,58 +85,69 @@ type simplex struct {
 	weights [axes + 1]float64
 }
 
-// locate sets s to the corners around an operating point at the frequency f in Hz.
-func (g *grid) locate(at *device.Point, f float64, s *simplex) {
-	// Each moving axis has its share of the way to the next node in the high bits, and its number in the low ones.
-	const axisMask, whole = 7, 1 << 52
-	var ways [axes]int64
-	var first node
-	moving := 0
-	add := func(axis, index int, share float64) {
-		first += node(index) << (axis * axisBits)
-		way := int64(share*whole)&^axisMask | int64(axis)
-		for i := range moving { // keeps them falling, without a branch
-			ways[i], way = max(ways[i], way), min(ways[i], way)
-		}
-		ways[moving] = way
-		moving++
+// locate sets the corners around each step's operating point.
+func (g *grid) locate(steps []operatingPoint, around []neighbours) {
+	around = around[:len(steps)]
+	for k := range steps {
+		s := &around[k].simplex
+		index, share := g.locateCurrent(steps[k].Current)
+		s.amperes, s.corners = math.Abs(steps[k].Current), 1+bit(share > 0)
+		s.nodes[0], s.nodes[1], s.weights[0], s.weights[1] = node(index), node(index+g.spacing[currentAxis]), 1-share, share
 	}
-	index, share := g.locateCurrent(at.Current)
-	s.amperes = math.Abs(at.Current)
-	if g.moves == [axes]bool{currentAxis: true} && share > 0 { // the usual case needs no sorting
-		s.corners, s.nodes[0], s.nodes[1], s.weights[0], s.weights[1] = 2, node(index), node(index+1<<g.coarse[currentAxis]), 1-share, share
+	if g.moves == [axes]bool{currentAxis: true} {
 		return
 	}
-	add(currentAxis, index, share)
+	for k := range steps {
+		g.addAxes(&steps[k], &around[k].simplex)
+	}
+}
+
+// addAxes extends a simplex along the current to the other axes that move.
+func (g *grid) addAxes(op *operatingPoint, s *simplex) {
+	// A way has the share of the way to the next node in its high bits, and the axis in its low ones.
+	const axisMask, whole = 7, 1 << 52
+	first := s.nodes[0]
+	way := func(axis, index int, share float64) int64 {
+		first += node(index) << (axis * axisBits)
+		return int64(share*whole)&^axisMask | int64(axis)
+	}
+	a := way(currentAxis, 0, s.weights[1])
+	var b, c, d, e, f int64
 	if g.moves[frequencyAxis] {
-		f = max(f, g.slowest)
-		index, share = g.locateInOctave(frequencyAxis, f)
-		add(frequencyAxis, index, share*octaveValue(index+1<<g.coarse[frequencyAxis])/f) // at speed the ripple is linear in the period
+		hz := max(op.f, g.slowest)
+		index, share := g.locateInOctave(frequencyAxis, hz)
+		b = way(frequencyAxis, index, share*octaveValue(index+g.spacing[frequencyAxis])/hz) // at speed the ripple is linear in the period
 	}
 	if g.moves[modulationAxis] {
-		index, share = g.locateEvenly(modulationAxis, at.ModulationIndex*(1/modulationStep))
-		add(modulationAxis, index, share)
+		index, share := g.locateEvenly(modulationAxis, op.ModulationIndex*(1/modulationStep))
+		c = way(modulationAxis, index, share)
 	}
 	if g.moves[angleAxis] {
-		index, share = g.locateEvenly(angleAxis, at.Angle*(1/angleStep)+zeroAngle)
-		add(angleAxis, index, share)
+		index, share := g.locateEvenly(angleAxis, op.Angle*(1/angleStep)+zeroAngle)
+		d = way(angleAxis, index, share)
 	}
 	if g.moves[voltageAxis] {
-		index, share = g.locateInOctave(voltageAxis, at.VDC)
-		add(voltageAxis, index, share)
+		index, share := g.locateInOctave(voltageAxis, op.VDC)
+		e = way(voltageAxis, index, share)
 	}
 	if g.moves[switchingAxis] {
-		index, share = g.locateInOctave(switchingAxis, at.FSw)
-		add(switchingAxis, index, share)
+		index, share := g.locateInOctave(switchingAxis, op.FSw)
+		f = way(switchingAxis, index, share)
 	}
+	// A sorting network puts them in falling order, without a branch.
+	a, f, b, d, c, e = max(a, f), min(a, f), max(b, d), min(b, d), max(c, e), min(c, e)
+	b, c, d, e = max(b, c), min(b, c), max(d, e), min(d, e)
+	a, d, c, f = max(a, d), min(a, d), max(c, f), min(c, f)
+	a, b, c, d, e, f = max(a, b), min(a, b), max(c, d), min(c, d), max(e, f), min(e, f)
+	b, c, d, e = max(b, c), min(b, c), max(d, e), min(d, e)
 	left, corner := 1.0, 0
-	for _, way := range ways[:moving] {
+	for _, way := range &[axes]int64{a, b, c, d, e, f} {
 		if way <= axisMask {
 			break
 		}
-		share, axis := float64(way&^axisMask)*(1.0/whole), int(way&axisMask)
+		share := float64(way&^axisMask) * (1.0 / whole)
 		s.nodes[corner], s.weights[corner] = first, left-share
-		first, left, corner = first+1<<(axis*axisBits+g.coarse[axis]), share, corner+1
+		first, left, corner = first+g.strides[way&axisMask], share, corner+1
 	}
 	s.nodes[corner], s.weights[corner], s.corners = first, left, corner+1
 }
@@ -142,32 +155,26 @@ func (g *grid) locate(at *device.Point, f float64, s *simplex) {
 // locateCurrent returns the node at or below the magnitude of a current in A, and the share of the way to the next.
 // There is no node at zero. A smaller current has the response per ampere of the first.
 func (g *grid) locateCurrent(current float64) (index int, share float64) {
-	square, spacing := math.Abs(current)*g.perAmpere*(currentNodes*currentNodes), 1<<g.coarse[currentAxis]
+	square, spacing := math.Abs(current)*g.perAmpere*(currentNodes*currentNodes), g.spacing[currentAxis]
 	index = int(math.Sqrt(square)) &^ (spacing - 1)
 	if index == 0 {
 		index = spacing
 	} else {
 		share = (square - float64(index*index)) / float64(spacing*(2*index+spacing))
 	}
-	if current < 0 {
-		index += reversedCurrent
-	}
-	return index, share
+	return index + reversedCurrent*bit(current < 0), share
 }
 
 // locateEvenly is locateCurrent for a position that counts the nodes of an evenly spaced axis.
 func (g *grid) locateEvenly(axis int, position float64) (index int, share float64) {
-	index = int(position) >> g.coarse[axis] << g.coarse[axis]
-	return index, (position - float64(index)) * [mostDoublings + 2]float64{1, 0.5, 0.25}[g.coarse[axis]&3]
+	index = int(position) & -g.spacing[axis]
+	return index, (position - float64(index)) / float64(g.spacing[axis])
 }
 
 // locateInOctave is locateCurrent for an axis with the same number of nodes in each octave.
 func (g *grid) locateInOctave(axis int, value float64) (index int, share float64) {
-	bits, between := math.Float64bits(value), 52-octaveBits+g.coarse[axis]
-	if value < 1e-12 {
-		bits = math.Float64bits(1e-12)
-	}
-	return int(bits>>between<<g.coarse[axis]) - lowestOctave, float64(int64(bits<<(64-between)>>11)) * (1.0 / (1 << 53))
+	bits := max(int64(math.Float64bits(value)), lowestOctave<<(52-octaveBits))
+	return int(bits>>(52-octaveBits))&-g.spacing[axis] - lowestOctave, float64(int64(uint64(bits)<<((12+octaveBits-g.coarse[axis])&63)>>11)) * (1.0 / (1 << 53))
 }
 
 func octaveValue(index int) float64 {

@@ -29,8 +29,9 @@ type inverter struct {
 	common  commonLoss
 	now     substepResult
 	meter   rippleMeter
-	short   [2]averagedSpan // by device; see [inverter.joinShortStep]
-	peaks   peaks           // of the steps that are not in the trace
+	short   [2]shortSteps           // by device
+	ripples [batchSteps]rippleShape // scratch space
+	peaks   peaks                   // of the steps that are not in the trace
 }
 
 // newEngines returns the engines that a mission needs. In an inverter, starting a pass 60° later moves each
@@ -55,7 +56,10 @@ func newEngines(ctx context.Context, s *setup) (engines []engine, err error) {
 			return nil, err
 		}
 	}
-	for _, from := range starts {
+	for k, from := range starts {
+		if k > 0 {
+			table = table.clone()
+		}
 		m, x := newMeanModel(s, table, newStepRule(s), len(table.network.own.Tau))
 		engines = append(engines, &inverter{
 			meanModel: m, startTurn: from.turn, records: from.records,
@@ -82,23 +86,6 @@ func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, da
 		e.flushShortSteps()
 	}
 	return err
-}
-
-// stepResult holds one device's results of a step.
-type stepResult struct {
-	loss            float64 // W
-	low, mean, high float64 // °C
-	// The step's sample of an [Envelope], in °C.
-	valley, peak, rippleFree float64
-}
-
-// record puts device j's results of a step into the trace and the envelope.
-func (e *inverter) record(op *operatingPoint, j int, r *stepResult) {
-	d, k := &e.out[j], op.sample-e.first
-	d.Loss[k], d.Tj[k], d.Valley[k], d.Peak[k] = r.loss, r.mean, r.low, r.high
-	if e.options.KeepTj {
-		e.damage.envelopes[j].add(op, r.valley, r.peak, r.rippleFree)
-	}
 }
 
 func (e *inverter) shiftByRipple(factor float64, op *operatingPoint, elapsed float64) {

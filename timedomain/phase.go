@@ -23,7 +23,7 @@ type rotation struct {
 // operatingPoint is what an inverter does in one step.
 type operatingPoint struct {
 	device.Point          // its current is negative where the power flow is reversed
-	turn, periods float64 // as in [rotation], at the start of the step
+	turn, periods float64 // as in [rotation], at the start of the step; only the fraction of turn matters
 	sample        int     // index in the mission
 	fOut, f       float64 // Hz: the signed frequency, and its magnitude
 	lead          float64 // rad, the mission's Phase, which turn includes
@@ -38,36 +38,46 @@ type operatingPoint struct {
 
 // advance sets steps to those of a chunk from its step first on, and moves on to their end.
 func (r *rotation) advance(s *setup, in *chunk, first int, steps []operatingPoint) {
-	turn, periods, step := r.turn, r.periods, s.mission.Step
-	hasPhase, torqueSign := s.mission.Phase != nil, s.system.Converter.Sign == device.TorqueSign
-	for i := range steps {
-		op, k := &steps[i], first+i
-		f := in.fOut[k]
-		turns := f * step
-		if turns != 0 && turns < 0 != r.backward {
-			r.play += math.Abs(turns)
-			if r.play > backlash {
-				r.play, r.backward = 0, !r.backward
-			}
-		} else if r.play > 0 {
-			r.play = max(r.play-math.Abs(turns), 0)
+	n, turn, periods, step := len(steps), r.turn, r.periods, s.mission.Step
+	for k, f := range in.fOut[first:][:n] {
+		op, turns := &steps[k], f*step
+		if r.play > 0 || turns < 0 != r.backward {
+			r.reverse(turns)
 		}
-		op.Current, op.VDC, op.ModulationIndex, op.Angle, op.FSw = in.current[k], in.vdc[k], in.modulation[k], in.angle[k], in.fSw[k]
-		op.sample, op.fOut, op.f, op.lead, op.ambient = in.first+k, f, math.Abs(f), in.phase[k], in.ambient[k]
-		op.turn, op.periods, op.backward = turn+op.lead*(1/(2*math.Pi)), periods, r.backward
-		if hasPhase && f != 0 && f < 0 != r.backward { // within the backlash, a motor's voltage is still where its true direction puts it
+		op.sample, op.fOut, op.f, op.turn, op.periods, op.backward = in.first+first+k, f, math.Abs(f), turn, periods, r.backward
+		turn, periods = turn+turns, periods+math.Abs(turns) // the phase takes the fraction
+	}
+	r.turn, r.periods = fraction(turn), periods
+	current, vdc, modulation, angle := in.current[first:][:n], in.vdc[first:][:n], in.modulation[first:][:n], in.angle[first:][:n]
+	fSw, ambient := in.fSw[first:][:n], in.ambient[first:][:n]
+	for k := range steps {
+		op := &steps[k]
+		op.Current, op.VDC, op.ModulationIndex, op.Angle, op.FSw, op.ambient = current[k], vdc[k], modulation[k], angle[k], fSw[k], ambient[k]
+	}
+	for k := 0; k < n && s.mission.Phase != nil; k++ {
+		op := &steps[k]
+		op.lead = in.phase[first+k]
+		op.turn += op.lead * (1 / (2 * math.Pi))
+		if op.fOut != 0 && op.fOut < 0 != op.backward { // within the backlash, a motor's voltage is still where its true direction puts it
 			op.Angle = -op.Angle
 		}
-		if torqueSign {
-			// The phase current keeps the torque's sign, so a held torque heats the same device in both directions.
-			op.Point = op.ForTorque(f)
-			if op.Current < 0 != (in.current[k] < 0) {
-				op.turn += 0.5
-			}
-		}
-		turn, periods = fraction(turn+turns), periods+math.Abs(turns)
 	}
-	r.turn, r.periods = turn, periods
+	for k := 0; k < n && s.system.Converter.Sign == device.TorqueSign; k++ {
+		// The phase current keeps the torque's sign, so a held torque heats the same device in both directions.
+		op := &steps[k]
+		if op.Point = op.ForTorque(op.fOut); op.Current < 0 != (current[k] < 0) {
+			op.turn += 0.5
+		}
+	}
+}
+
+// reverse takes a step of so many signed turns through the backlash.
+func (r *rotation) reverse(turns float64) {
+	if turns == 0 || turns < 0 == r.backward {
+		r.play = max(r.play-math.Abs(turns), 0)
+	} else if r.play += math.Abs(turns); r.play > backlash {
+		r.play, r.backward = 0, !r.backward
+	}
 }
 
 // eachStep visits the steps from sample first to the end, and moves the output on through them.
@@ -111,12 +121,13 @@ type outputSummary struct {
 	fewPulses                        int  // the first sample under load with fewer than [fewPulses] switching periods in a period; or −1
 	keepsTurning                     bool // the output turns one way under load at both ends of the pass
 	phaseMatters                     bool // some step depends on the starting angle
+	searched                         searchSample
 }
 
 // scanOutput follows the output through one pass.
 func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error) {
 	found.backwardNegative, found.factorNegative, found.fewPulses = -1, -1, -1
-	rule, negative := newSearchRule(s), -0.02*s.inputs.peakCurrent // a smaller current may be noise
+	rule := newSearchRule(s)
 	if !s.mission.Once {
 		if err := s.eachChunk(ctx, s.samples-1, func(in *chunk) error {
 			new(rotation).advance(s, in, 0, rule.steps[:1])
@@ -127,36 +138,45 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 		}
 	}
 	var first operatingPoint
+	var windows searchWindows
 	err = s.eachChunk(ctx, 0, func(in *chunk) error {
-		var steps []operatingPoint
-		for k, current := range in.current {
-			if k%batchSteps == 0 {
-				steps = rule.plan(&found.end, in, k)
+		for k := 0; k < len(in.current); k += batchSteps {
+			steps := rule.plan(&found.end, in, k)
+			if in.first+k == 0 {
+				first = steps[0]
 			}
-			op := &steps[k%batchSteps]
-			if op.sample == 0 {
-				first = *op
-			}
-			found.angleMoves = found.angleMoves || op.Angle != in.angle[k]
-			found.phaseMatters = found.phaseMatters || op.halvings != averaged
-			if found.fewPulses < 0 && op.FSw < fewPulses*op.f && op.FSw > 0 && math.Abs(current) > -negative {
-				found.fewPulses = op.sample
-			}
-			if current >= negative {
-				continue
-			}
-			if found.backwardNegative < 0 && op.fOut < -device.Standstill {
-				found.backwardNegative = op.sample
-			}
-			if found.factorNegative < 0 && math.Abs(math.Abs(in.angle[k])-math.Pi) < math.Pi/2-0.05 {
-				found.factorNegative = op.sample
-			}
+			found.add(steps, in.current[k:], in.angle[k:], 0.02*s.inputs.peakCurrent)
+			windows.add(&rule, steps)
 		}
 		return nil
 	})
+	found.phaseMatters, found.searched = len(windows.windows) > 0, windows.sample()
 	last := &rule.steps[rule.planned]
 	found.keepsTurning = first.fOut*last.fOut > 0 && first.Current != 0 && last.Current != 0
 	return found, err
+}
+
+// add takes some steps, with the mission's own current in A and angle in rad for each. A current within noise A of zero has no sign.
+func (o *outputSummary) add(steps []operatingPoint, current, angle []float64, noise float64) {
+	current, angle = current[:len(steps)], angle[:len(steps)]
+	for k := range steps {
+		op := &steps[k]
+		if op.Angle != angle[k] {
+			o.angleMoves = true
+		}
+		if op.FSw < fewPulses*op.f && o.fewPulses < 0 && op.FSw > 0 && math.Abs(current[k]) > noise {
+			o.fewPulses = op.sample
+		}
+		if current[k] >= -noise {
+			continue
+		}
+		if o.backwardNegative < 0 && op.fOut < -device.Standstill {
+			o.backwardNegative = op.sample
+		}
+		if o.factorNegative < 0 && math.Abs(math.Abs(angle[k])-math.Pi) < math.Pi/2-0.05 {
+			o.factorNegative = op.sample
+		}
+	}
 }
 
 // rotationAt returns the output's state at the start of sample first. Every pass starts

@@ -16,11 +16,15 @@ type remainder struct {
 	points []*substep
 	modes  []lastingMode
 
-	// For the present run of steps.
-	loss                  []device.Pair // W
-	rippleFree, transient []device.Pair // °C and K, for each point of each step; see [inverter.decayTransient]
-	transients            int           // leading entries of transient that may not be zero
+	// For the present run of steps, by device.
+	loss [2]byStep // W
+	// By point too: the ripple-free Tj in °C, the K that the ripple modes add to it in the first steps, and the sum of both.
+	rippleFree, transient, tj [2][]byStep
+	transients                int // the number of those steps
 }
+
+// byStep holds a value for each step of a run.
+type byStep [batchSteps]float64
 
 // forgotten is the share of its state below which a mode counts as having lost it. It leaves an error far below [cycling.NoiseSwing].
 const forgotten = 1e-9
@@ -61,11 +65,9 @@ func (m *meanModel) remainder(halvings int) *remainder {
 		}
 	}
 	r.points = append(r.points, m.newSubstep(length))
-	steps := 1
-	if halvings == 0 {
-		steps = len(m.around)
+	for j := range r.tj {
+		r.rippleFree[j], r.transient[j], r.tj[j] = make([]byStep, len(r.points)), make([]byStep, len(r.points)), make([]byStep, len(r.points))
 	}
-	r.loss, r.rippleFree, r.transient = make([]device.Pair, steps), make([]device.Pair, steps*len(r.points)), make([]device.Pair, steps*len(r.points))
 	for k, end := range r.whole().mean.modes {
 		if first := r.points[0].mean.modes[k]; first.decay > forgotten {
 			r.modes = append(r.modes, lastingMode{k, end.decay, end.in, m.modes.Ambient[k], first.free, end.free})
@@ -75,38 +77,56 @@ func (m *meanModel) remainder(halvings int) *remainder {
 	return r
 }
 
-// runRemainder takes the mean model through the remainder of each step from first up to end. It sets r.loss and r.rippleFree.
+// runRemainder takes the mean model through the remainder of each step from first up to end. It sets the losses and temperatures of r.
 func (m *meanModel) runRemainder(r *remainder, first, end int) error {
-	whole, knee, points := r.whole().mean, r.points[0].mean, len(r.points)
-	m.mean.setAmbient(m.steps[first].ambient)
+	steps, around, last := m.steps[first:end], m.around[first:end], len(r.points)-1
+	whole := r.whole().mean
+	kneeTj0, kneeTj1, endTj0, endTj1 := &r.rippleFree[0][0], &r.rippleFree[1][0], &r.rippleFree[0][last], &r.rippleFree[1][last]
+	m.mean.setAmbient(steps[0].ambient)
 	var loss0, loss1, knee0, knee1, free0, free1 float64
 	for _, mode := range r.modes {
 		x := m.mean.x[mode.index]
 		knee0, knee1, free0, free1 = knee0+mode.atFirst[0]*x, knee1+mode.atFirst[1]*x, free0+mode.atEnd[0]*x, free1+mode.atEnd[1]*x
 	}
-	for k := first; k < end; k++ {
-		op, i := &m.steps[k], k-first
-		if i > 0 {
-			knee0, knee1, free0, free1 = r.stepAndPredict(m.mean.x, loss0, loss1, op.ambient-m.mean.ambient)
-			m.mean.ambient = op.ambient
+	for k := range steps {
+		ambient, i := steps[k].ambient, k%batchSteps
+		if k > 0 {
+			knee0, knee1, free0, free1 = r.stepAndPredict(m.mean.x, loss0, loss1, ambient-m.mean.ambient)
+			m.mean.ambient = ambient
 		}
-		free0, free1 = free0+op.ambient, free1+op.ambient
-		tj, transient, ok := r.rippleFree[i*points:][:points], &r.transient[i*points+points-1], false
-		if loss0, loss1, ok = m.solveMeanLoss(&m.around[k], whole, free0+transient[0], free1+transient[1]); !ok {
-			return m.runaway(op.sample, op.Current)
+		kneeTj0[i], kneeTj1[i], endTj0[i], endTj1[i] = knee0+ambient, knee1+ambient, free0+ambient, free1+ambient
+		free0, free1 = free0+ambient, free1+ambient
+		if k < r.transients {
+			free0, free1 = free0+r.transient[0][last][i], free1+r.transient[1][last][i]
 		}
-		r.loss[i][0], r.loss[i][1] = loss0, loss1
-		tj[0][0], tj[0][1] = knee.withLoss(knee0+op.ambient, knee1+op.ambient, loss0, loss1)
-		for p := 1; p < points-1; p++ {
-			tj0, tj1 := m.mean.predictFree(r.points[p].mean)
-			tj[p][0], tj[p][1] = r.points[p].mean.withLoss(tj0, tj1, loss0, loss1)
+		var ok bool
+		if loss0, loss1, ok = m.solveMeanLoss(&around[k], whole, free0, free1); !ok {
+			return m.runaway(steps[k].sample, steps[k].Current)
 		}
-		tj[points-1][0], tj[points-1][1] = whole.withLoss(free0, free1, loss0, loss1)
+		r.loss[0][i], r.loss[1][i] = loss0, loss1
+		for p := 1; p < last; p++ {
+			r.rippleFree[0][p][i], r.rippleFree[1][p][i] = m.mean.predictFree(r.points[p].mean)
+		}
 	}
 	m.mean.step(whole, loss0, loss1)
-	last := (end-first)*points - 1
-	m.tj[0], m.tj[1] = r.rippleFree[last][0]+r.transient[last][0], r.rippleFree[last][1]+r.transient[last][1]
+	r.addLosses(len(steps))
+	m.tj[0], m.tj[1] = r.tj[0][last][len(steps)-1], r.tj[1][last][len(steps)-1]
 	return nil
+}
+
+// addLosses completes the temperatures of so many steps, of which rippleFree holds the free response.
+func (r *remainder) addLosses(steps int) {
+	loss0, loss1 := r.loss[0][:steps], r.loss[1][:steps]
+	for p, point := range r.points {
+		for j, rise := range &point.mean.rise {
+			rippleFree, tj := r.rippleFree[j][p][:steps], r.tj[j][p][:steps]
+			for i, free := range rippleFree {
+				free += rise[0]*loss0[i] + rise[1]*loss1[i]
+				rippleFree[i], tj[i] = free, free
+			}
+			floats.Add(tj[:r.transients], r.transient[j][p][:r.transients])
+		}
+	}
 }
 
 // stepAndPredict is [thermalState.step] for the lasting modes of x, and then a change of the ambient in K.

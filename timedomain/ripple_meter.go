@@ -37,14 +37,14 @@ func (e *inverter) flushRipple() {
 	if m.periods == 0 {
 		return
 	}
-	var around neighbours
-	e.table.find(&m.op, &around)
+	var shape [1]rippleShape
+	around := e.table.find(&m.op)
 	for j := range e.devices {
 		if !e.records[j] {
 			continue
 		}
-		r := measuredRipple{centre: e.now.rippleFree[j], f: m.periods / m.time, periods: m.periods, resolved: m.resolved}
-		r.valley, r.peak, r.onShare, r.second = e.table.rippleAt(&around, j, r.centre)
+		e.table.ripplesAt(around[:], j, e.now.rippleFree[j:], shape[:])
+		r := measuredRipple{rippleShape: shape[0], centre: e.now.rippleFree[j], f: m.periods / m.time, periods: m.periods, resolved: m.resolved}
 		peak := m.rise.high[j]
 		valley := max(m.rise.low[j], peak-(m.tj.high[j]-m.tj.low[j])) // the ripple-free Tj may move against Tj
 		if swing := r.peak - r.valley; swing > 0 {

@@ -33,7 +33,11 @@ func (s *setup) findPeriodicState(ctx context.Context, e engine) error {
 	case *angleSearch:
 		timeConstants, tolerance = 10, 0.02
 	}
-	n, out := s.samples, s.newTraces()
+	n := s.samples
+	var out []DeviceTrace // an inverter writes none while it settles
+	if _, ok := e.(*dcEngine); ok {
+		out = s.newTraces()
+	}
 	runFrom := func(first int) error {
 		if err := e.rewind(ctx, first); err != nil {
 			return err

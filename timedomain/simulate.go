@@ -8,7 +8,9 @@
 package timedomain
 
 import (
+	"cmp"
 	"context"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -158,12 +160,25 @@ func simulate(ctx context.Context, s *setup) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, e := range engines {
-		if err := s.settle(ctx, e); err != nil {
-			return nil, err
-		}
+	if err := eachEngine(engines, true, func(e engine) error { return s.settle(ctx, e) }); err != nil {
+		return nil, err
 	}
 	return s.finalPass(ctx, engines)
+}
+
+// eachEngine does some work with every engine, side by side or in turn. It returns the error of the first that has one.
+func eachEngine(engines []engine, sideBySide bool, work func(engine) error) error {
+	errs := make([]error, len(engines))
+	var group sync.WaitGroup
+	for k, e := range engines {
+		if sideBySide && k < len(engines)-1 {
+			group.Go(func() { errs[k] = work(e) })
+		} else {
+			errs[k] = work(e)
+		}
+	}
+	group.Wait()
+	return cmp.Or(errs...)
 }
 
 // prepare checks the mission and the system, and sets the fields that follow from them.
@@ -191,10 +206,9 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 	trace := &Trace{Devices: out}
 	err := s.eachChunk(ctx, 0, func(in *chunk) error {
 		resize(out, len(in.current))
-		for _, e := range engines {
-			if err := e.advance(ctx, in, out, damage); err != nil {
-				return err
-			}
+		// Options.Cycles gets the devices in a fixed order.
+		if err := eachEngine(engines, s.options.Cycles == nil, func(e engine) error { return e.advance(ctx, in, out, damage) }); err != nil {
+			return err
 		}
 		if err := damage.statistics.add(in.first, out); err != nil {
 			return err

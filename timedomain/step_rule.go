@@ -36,7 +36,8 @@ type stepRule struct {
 	// through. It raises the next peak by about a fifth as much of the ripple.
 	speedChange float64
 
-	shortChange float64 // the least change of load, as a share of the peak, from which a step of less than a period is stepped through
+	searched    searchSample // only of the search
+	shortChange float64      // the least change of load, as a share of the peak, from which a step of less than a period is stepped through
 
 	steps       []operatingPoint // the last one of the batch before, and those of the present batch
 	planned     int              // steps in that batch
@@ -66,7 +67,7 @@ func newStepRule(s *setup) stepRule {
 func newSearchRule(s *setup) stepRule {
 	r := newStepRule(s)
 	r.slow = min(r.slow, max(s.thermalCutoff(), manyPeriods/s.duration))
-	r.speedChange, r.shortChange = 2*r.speedChange, 0.1
+	r.speedChange, r.shortChange, r.searched = 2*r.speedChange, 0.1, s.output.searched
 	return r
 }
 
@@ -83,9 +84,20 @@ func (r *stepRule) plan(output *rotation, in *chunk, first int) []operatingPoint
 	r.steps[0], r.planned = r.steps[r.planned], min(batchSteps, len(in.current)-first)
 	steps := r.steps[:r.planned+1]
 	output.advance(r.setup, in, first, steps[1:])
-	for k := 1; k < len(steps); k++ {
-		steps[k].halvings = int8(r.next(&steps[k], &steps[k-1]))
+	loaded, steady := noLoad*r.inputs.peakCurrent, manyPeriods/r.mission.Step
+	if r.always {
+		steady = math.Inf(1)
 	}
+	for k := 1; k < len(steps); k++ {
+		op, last := &steps[k], &steps[k-1]
+		// This gives the answer of next more quickly, for a long step that has no jump of its speed.
+		if op.f > steady && math.Abs(op.fOut-last.fOut) < r.speedChange*op.f && op.lead == last.lead && op.Current*last.Current > 0 && math.Abs(op.Current) > loaded {
+			r.idle, r.holdoff, op.speedJump, op.halvings = 0, 0, false, averaged
+			continue
+		}
+		op.halvings = int8(r.next(op, last))
+	}
+	r.searched.skip(steps[1:])
 	return steps[1:]
 }
 

@@ -70,12 +70,13 @@ func (e *inverter) stepThrough(ctx context.Context, k int) error {
 		if !e.records[j] || op.halvings > 0 {
 			continue
 		}
-		result := stepResult{energy[j] / whole.length, all.low[j], area[j] / whole.length, all.high[j], lastPeriod.low[j], lastPeriod.high[j], now.rippleFree[j]}
-		if op.f < e.envelopeHz {
-			result.peak = e.start[j].sample(now.tj[j])
-			result.valley = result.peak
+		d, k := &e.out[j], op.sample-e.first
+		d.Loss[k], d.Tj[k], d.Valley[k], d.Peak[k] = energy[j]/whole.length, area[j]/whole.length, all.low[j], all.high[j]
+		if tj := e.start[j].sample(now.tj[j]); e.options.KeepTj && op.f < e.envelopeHz {
+			damage.envelopes[j].add(op, tj, tj, now.rippleFree[j])
+		} else if e.options.KeepTj {
+			damage.envelopes[j].add(op, lastPeriod.low[j], lastPeriod.high[j], now.rippleFree[j])
 		}
-		e.record(op, j, &result)
 	}
 	return nil
 }
@@ -92,18 +93,6 @@ func (s *steppedStart) sample(end float64) float64 {
 		return s.low
 	}
 	return end
-}
-
-// widen takes the start into the extremes of the rest of the step, and if asked into those of its envelope.
-func (s *steppedStart) widen(r *stepResult, envelope bool) {
-	r.low, r.high = min(r.low, s.low), max(r.high, s.high)
-	// The first periods may go beyond the last. What only remains from the step before does not count.
-	if envelope && s.high > s.first {
-		r.peak = r.high
-	}
-	if envelope && s.low < s.first {
-		r.valley = r.low
-	}
 }
 
 // substepResult holds the loss in W over a substep, and the temperatures in °C at its end.

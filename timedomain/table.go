@@ -6,27 +6,41 @@ import (
 	"example.org/wearbode/device"
 )
 
-// maxCells is about 40 MB. A fuller table starts again, on a coarser grid.
-const maxCells = 150_000
+// maxBytes bounds the memory of a table. A fuller one starts again, on a coarser grid.
+const maxBytes = 40 << 20
+
+// Sizes in bytes, with their share of the map.
+const columnBytes, cellBytes, waveformBytes = 360, 160, 260
 
 // column holds the responses at one node, by temperature. Losses and temperatures are per ampere of its current.
 type column struct {
-	cells     [temperatures]uint32 // index into responseTable.cells, or 0 if not yet computed
+	cells     [brackets]*cell // missingCell until one is needed
 	at        device.Point
 	f         float64
-	waveforms *[temperatures]*storedWaveform // nil until one is needed
+	waveforms *[brackets + 1]*storedWaveform // nil until one is needed
 }
+
+// cell holds each device's response at a node of the temperature, and at the next.
+type cell [2]struct{ cold, warm periodicResponse }
+
+// missingCell is NaN, and so shows in any sum that needs it. It is never written.
+var missingCell = func() *cell {
+	var c cell
+	for j := range c {
+		c[j].cold.loss, c[j].cold.peak = math.NaN(), math.NaN()
+	}
+	return &c
+}()
 
 // responseTable interpolates periodic responses between the nodes of a grid, which it computes when they are first needed.
 type responseTable struct {
 	periodicSolver
 	grid
 
-	columns   map[node]*column
-	recent    [1 << recentBits]cacheEntry // a cache of the columns that were last used
-	cells     [][2]periodicResponse       // the first is NaN, and so shows in any sum that needs a missing cell
-	warmer    int                         // from a temperature node to the next; without feedback there is only node 0
-	waveforms int                         // that the columns hold
+	lastBracket int // without feedback there is only the first
+	columns     map[node]*column
+	recent      [1 << recentBits]cacheEntry // a cache of the columns that were last used
+	bytes       int
 
 	states []phaseSamples // scratch space
 }
@@ -49,114 +63,148 @@ func newResponseTable(s *setup) (*responseTable, error) {
 	if err != nil {
 		return nil, err
 	}
-	solver := periodicSolver{setup: s, network: network, offsets: make([]float64, len(network.own.Tau))}
-	missing := periodicResponse{loss: math.NaN(), peak: math.NaN()}
-	t := &responseTable{periodicSolver: solver, grid: newGrid(s), columns: map[node]*column{}, cells: [][2]periodicResponse{{missing, missing}}}
+	solver := periodicSolver{setup: s, network: network}
+	t := &responseTable{periodicSolver: solver, grid: newGrid(s), columns: map[node]*column{}}
 	if s.feedback {
-		t.warmer = 1
+		t.lastBracket = brackets - 1
 	}
 	return t, nil
 }
 
-// findAll is find for each step. What earlier calls found is no longer valid.
+// clone returns a table with the same contents, for another goroutine.
+func (t *responseTable) clone() *responseTable {
+	other := &responseTable{periodicSolver: t.periodicSolver, grid: t.grid, lastBracket: t.lastBracket, columns: make(map[node]*column, len(t.columns)), bytes: t.bytes}
+	for n, c := range t.columns { // cells and waveforms do not change, so both tables can use them
+		copied := *c
+		if c.waveforms != nil {
+			copied.waveforms = new(*c.waveforms)
+		}
+		other.columns[n] = &copied
+	}
+	return other
+}
+
+// findAll sets around to the columns around the operating point of each step.
 func (t *responseTable) findAll(steps []operatingPoint, around []neighbours) {
-	if len(t.cells)+t.waveforms > maxCells {
+	if t.bytes > maxBytes {
 		clear(t.columns)
 		clear(t.recent[:])
-		t.cells, t.waveforms = t.cells[:1], 0
+		t.bytes = 0
 		t.widen(1)
 	}
-	for k := range steps {
-		t.locate(&steps[k].Point, steps[k].f, &around[k].simplex)
-	}
-	for k := range steps {
-		t.lookUp(&steps[k], &around[k])
-	}
-}
-
-// find sets around to the columns around the operating point of a step.
-func (t *responseTable) find(op *operatingPoint, around *neighbours) {
-	t.locate(&op.Point, op.f, &around.simplex)
-	t.lookUp(op, around)
-}
-
-func (t *responseTable) lookUp(op *operatingPoint, around *neighbours) {
-	for i, n := range around.nodes[:around.corners] {
-		recent := &t.recent[n*0x9e3779b97f4a7c15>>(64-recentBits)] // Fibonacci hashing; no node is zero
-		if recent.node != n {
-			*recent = cacheEntry{n, t.column(n, op)}
+	around = around[:len(steps)]
+	t.locate(steps, around)
+	for k := range around {
+		a := &around[k]
+		for i, n := range a.nodes[:a.corners] {
+			recent := &t.recent[n*0x9e3779b97f4a7c15>>(64-recentBits)] // Fibonacci hashing; no node is zero
+			if recent.node != n {
+				*recent = cacheEntry{n, t.column(n, &steps[k])}
+			}
+			a.columns[i] = recent.column
 		}
-		around.columns[i] = recent.column
 	}
+}
+
+// find returns the columns around the operating point of a step.
+func (t *responseTable) find(op *operatingPoint) (around [1]neighbours) {
+	t.findAll([]operatingPoint{*op}, around[:])
+	return around
 }
 
 func (t *responseTable) column(n node, op *operatingPoint) *column {
 	c := t.columns[n]
 	if c == nil {
 		c = new(column)
+		for k := range c.cells {
+			c.cells[k] = missingCell
+		}
 		c.at, c.f = t.pointOf(n, op.Point, op.f)
-		t.columns[n] = c
+		t.columns[n], t.bytes = c, t.bytes+columnBytes
 	}
 	return c
 }
 
-// fill computes a column's responses at its temperature node k, unless it has them.
-func (t *responseTable) fill(c *column, k int) {
-	if c.cells[k] != 0 {
-		return
+// fill computes the cells around a point from the temperature node k to the next. It reports whether any was missing.
+func (t *responseTable) fill(around *neighbours, k int) (filled bool) {
+	for _, c := range around.columns[:around.corners] {
+		if c.cells[k] != missingCell {
+			continue
+		}
+		cold := t.responsesAt(c, k)
+		warm := cold
+		if t.feedback {
+			warm = t.responsesAt(c, k+1)
+		}
+		c.cells[k], t.bytes, filled = &cell{{cold[0], warm[0]}, {cold[1], warm[1]}}, t.bytes+cellBytes, true
 	}
-	cell, perAmpere := t.solve(c.at, c.f, nodeTj(k)), 1/math.Abs(c.at.Current)
-	for j := range cell {
-		s := &cell[j]
-		s.loss, s.valley, s.peak, s.second = s.loss*perAmpere, s.valley*perAmpere, s.peak*perAmpere, s.second*perAmpere
-	}
-	c.cells[k], t.cells = uint32(len(t.cells)), append(t.cells, cell)
+	return filled
 }
 
-// fillAround computes the cells that lie around a point between the temperature node k and the next. It reports whether any was missing.
-func (t *responseTable) fillAround(around *neighbours, k int) bool {
-	before := len(t.cells)
-	for _, c := range around.columns[:around.corners] {
-		t.fill(c, k)
-		t.fill(c, k+t.warmer)
+// responsesAt returns both devices' responses of a column at its temperature node k.
+func (t *responseTable) responsesAt(c *column, k int) [2]periodicResponse {
+	if k < brackets && c.cells[k] != missingCell {
+		return [2]periodicResponse{c.cells[k][0].cold, c.cells[k][1].cold}
 	}
-	return len(t.cells) > before
+	if k > 0 && c.cells[k-1] != missingCell {
+		return [2]periodicResponse{c.cells[k-1][0].warm, c.cells[k-1][1].warm}
+	}
+	responses, perAmpere := t.solve(c.at, c.f, nodeTj(k)), 1/math.Abs(c.at.Current)
+	for j := range responses {
+		s := &responses[j]
+		s.loss, s.valley, s.peak, s.second = s.loss*perAmpere, s.valley*perAmpere, s.peak*perAmpere, s.second*perAmpere
+	}
+	return responses
 }
 
 // bracket returns the temperature node below tj in °C, and the share of the way to the next.
 func (t *responseTable) bracket(tj float64) (k int, share float64) {
 	position := (tj - coldestNode) * (1 / temperatureStep)
-	k = min(max(int(position), 0), temperatures-2)
-	return k & -t.warmer, position - float64(k)
+	k = min(max(int(position), 0), t.lastBracket)
+	return k, position - float64(k)
 }
 
-// lossLines returns the mean losses in W at a point, at the switch's temperature node k0 and the diode's k1, and their slopes in W/K from there on.
-func (t *responseTable) lossLines(around *neighbours, k0, k1 int) (loss0, slope0, loss1, slope1 float64) {
-	cells, next0, next1 := t.cells, k0+t.warmer, k1+t.warmer
-	for i, c := range around.columns[:around.corners] {
-		w := around.weights[i]
-		loss0, slope0 = loss0+w*cells[c.cells[k0]][0].loss, slope0+w*cells[c.cells[next0]][0].loss
-		loss1, slope1 = loss1+w*cells[c.cells[k1]][1].loss, slope1+w*cells[c.cells[next1]][1].loss
+// lossLines returns the mean losses in W at a point, at the switch's temperature node k0 and the diode's k1, and their
+// slopes in W/K from there on. The losses are NaN until [responseTable.fill] has been called for both nodes.
+func (a *neighbours) lossLines(k0, k1 int) (loss0, slope0, loss1, slope1 float64) {
+	for i, c := range a.columns[:a.corners] {
+		w, first, second := a.weights[i], &c.cells[k0&(brackets-1)][0], &c.cells[k1&(brackets-1)][1]
+		loss0, slope0 = loss0+w*first.cold.loss, slope0+w*first.warm.loss
+		loss1, slope1 = loss1+w*second.cold.loss, slope1+w*second.warm.loss
 	}
-	if math.IsNaN(loss0+slope0+loss1+slope1) && (t.fillAround(around, k0) || t.fillAround(around, k1)) {
-		return t.lossLines(around, k0, k1)
-	}
-	perKelvin := around.amperes * (1 / temperatureStep)
-	return around.amperes * loss0, perKelvin * (slope0 - loss0), around.amperes * loss1, perKelvin * (slope1 - loss1)
+	perKelvin := a.amperes * (1 / temperatureStep)
+	return a.amperes * loss0, perKelvin * (slope0 - loss0), a.amperes * loss1, perKelvin * (slope1 - loss1)
 }
 
-// rippleAt returns the fields of device j's [periodicResponse] at a point and a mean temperature in °C, without the loss.
-func (t *responseTable) rippleAt(around *neighbours, j int, tj float64) (valley, peak, onShare, second float64) {
-	k, share := t.bracket(tj)
-	cells, next := t.cells, k+t.warmer
-	for i, c := range around.columns[:around.corners] {
-		cold, warm, upper := &cells[c.cells[k]][j&1], &cells[c.cells[next]][j&1], around.weights[i]*share
-		lower := around.weights[i] - upper
-		valley, peak = valley+(lower*cold.valley+upper*warm.valley), peak+(lower*cold.peak+upper*warm.peak)
-		onShare, second = onShare+(lower*cold.onShare+upper*warm.onShare), second+(lower*cold.second+upper*warm.second)
+// ripplesAt sets ripples to device j's at each of some points, about the mean temperatures tj in °C.
+func (t *responseTable) ripplesAt(points []neighbours, j int, tj []float64, ripples []rippleShape) {
+	for done := 0; done < len(points); done++ {
+		done += t.knownRipples(points[done:], j, tj[done:], ripples[done:])
+		if done < len(points) {
+			if k, _ := t.bracket(tj[done]); t.fill(&points[done], k) {
+				done--
+			}
+		}
 	}
-	if math.IsNaN(peak) && t.fillAround(around, k) {
-		return t.rippleAt(around, j, tj)
+}
+
+// knownRipples is ripplesAt up to the first point that lacks a cell, and returns its index. It calls nothing, so its sums stay in registers.
+func (t *responseTable) knownRipples(points []neighbours, j int, tj []float64, ripples []rippleShape) int {
+	tj, ripples, j = tj[:len(points)], ripples[:len(points)], j&1
+	for p := range points {
+		around, s := &points[p], &ripples[p]
+		k, share := t.bracket(tj[p])
+		var valley, peak, onShare, second float64
+		for i, c := range around.columns[:around.corners] {
+			line, upper := &c.cells[k&(brackets-1)][j], around.weights[i]*share
+			lower := around.weights[i] - upper
+			valley, peak = valley+(lower*line.cold.valley+upper*line.warm.valley), peak+(lower*line.cold.peak+upper*line.warm.peak)
+			onShare, second = onShare+(lower*line.cold.onShare+upper*line.warm.onShare), second+(lower*line.cold.second+upper*line.warm.second)
+		}
+		s.valley, s.peak, s.onShare, s.second = around.amperes*valley, around.amperes*peak, onShare, around.amperes*second
+		if math.IsNaN(peak) {
+			return p
+		}
 	}
-	return around.amperes * valley, around.amperes * peak, onShare, around.amperes * second
+	return len(points)
 }

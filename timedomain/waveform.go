@@ -80,7 +80,7 @@ type storedWaveform [2][angles]float32
 // waveform returns the losses per ampere of a column at its temperature node k.
 func (t *responseTable) waveform(c *column, k int) *storedWaveform {
 	if c.waveforms == nil {
-		c.waveforms = new([temperatures]*storedWaveform)
+		c.waveforms = new([brackets + 1]*storedWaveform)
 	}
 	if c.waveforms[k] == nil {
 		w := new(storedWaveform)
@@ -88,7 +88,7 @@ func (t *responseTable) waveform(c *column, k int) *storedWaveform {
 			loss := t.system.Converter.LossOver(c.at, 2*math.Pi*float64(a)/angles, 2*math.Pi/angles, nodeTj(k))
 			w[0][a], w[1][a] = float32(loss[0]/math.Abs(c.at.Current)), float32(loss[1]/math.Abs(c.at.Current))
 		}
-		c.waveforms[k], t.waveforms = w, t.waveforms+1
+		c.waveforms[k], t.bytes = w, t.bytes+waveformBytes
 	}
 	return c.waveforms[k]
 }
@@ -133,9 +133,8 @@ func (w *waveform) overPositions() (ratio waveform) {
 // periodicStates returns each ripple mode's state over a period of a steady operation about
 // mean temperatures in °C. The result is valid until the next call.
 func (t *responseTable) periodicStates(op *operatingPoint, tj device.Pair) []phaseSamples {
-	var around neighbours
-	t.find(op, &around)
-	w := t.waveformAt(&around, tj)
+	around := t.find(op)
+	w := t.waveformAt(&around[0], tj)
 	for j := range w {
 		floats.AddConst(-floats.Sum(w[j][:])/angles, w[j][:])
 	}

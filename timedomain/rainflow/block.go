@@ -33,6 +33,11 @@ type block struct {
 // pair is the two reversals of a closed cycle.
 type pair struct{ early, late int32 }
 
+// peak returns the one of the two that is a peak in its block, without a branch.
+func (p pair) peak(b *block) int32 {
+	return p.early ^ (p.early^p.late)&-((p.early^int32(b.firstPeak))&1)
+}
+
 func (b *block) count() {
 	if b.err = b.findReversals(); b.err != nil {
 		return
@@ -125,19 +130,19 @@ func (b *block) time(i int) float64 {
 	return float64(b.first+i) * b.opt.Step
 }
 
-// measureCycles turns b.pairs into b.cycles.
+// measureCycles turns b.pairs into b.cycles, and moves the pair of each cycle to the same index.
 func (b *block) measureCycles() {
 	cycles, n := resized(b.cycles, len(b.pairs)), 0
 	at, height := b.at, b.height
 	for _, p := range b.pairs {
-		swap := (p.early ^ p.late) & -((p.early ^ int32(b.firstPeak)) & 1)
-		peak, valley := int(p.early^swap), int(p.late^swap)
+		peak, valley := int(p.peak(b)), int(p.early^p.late^p.peak(b))
 		top, bottom := height[peak], -height[valley]
 		mean := (top + bottom) / 2
 		if !countable(top, bottom, b.opt.MinRange) {
 			continue
 		}
 		c := &cycles[n]
+		b.pairs[n] = p
 		n++
 		c.Range, c.Mean, c.Count, c.Time = top-bottom, mean, 1, b.time(int(at[peak]))
 		if b.opt.Span {

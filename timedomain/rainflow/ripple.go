@@ -88,24 +88,26 @@ func (s *slowCycle) onTime(dwell float64) float64 {
 // measureSlowCycles lengthens the t_on of the slow ones among b.cycles. Those whose
 // dwell reaches beyond the block move to b.slow.
 func (b *block) measureSlowCycles() {
-	at := func(reversal int32) rippleAt { return b.rippleAt(int(b.at[reversal])) }
 	var buffer [2]slowCycle
-	counted, next, kept := len(b.cycles), 0, 0
-	for _, p := range b.pairs {
-		peak, valley := p.early, p.late
-		if !b.isPeak(int(peak)) {
-			peak, valley = valley, peak
+	counted, kept := len(b.cycles), 0
+	for next, p := range b.pairs[:counted] {
+		c, top, bottom := &b.cycles[next], b.rippleAt(int(b.at[p.peak(b)])), b.rippleAt(int(b.at[p.early^p.late^p.peak(b)]))
+		settled, swing := !mayBeSlow(c, top, bottom), top.free-bottom.free
+		// Most slow cycles meet each condition in full, and have no tie that could make them quick.
+		if !settled && swing >= fullFreeSwing*c.Range && math.Abs(top.periods-bottom.periods) >= 1 && !b.mayTieNearby(p, c.Range) {
+			var dwell float64
+			if dwell, settled = b.freeDwell(top.index, (top.free+bottom.free)/2, levelBand*swing); settled {
+				c.OnTime = max(c.OnTime, dwell)
+			}
 		}
-		if !countable(b.height[peak], -b.height[valley], b.opt.MinRange) {
+		if settled {
+			if kept < next {
+				b.cycles[kept] = *c
+			}
+			kept++
 			continue
 		}
-		c, top, bottom := b.cycles[next], at(peak), at(valley)
-		next++
-		if !mayBeSlow(&c, top, bottom) {
-			b.cycles[kept], kept = c, kept+1
-			continue
-		}
-		for k, part := range slowParts(buffer[:0], c, top, bottom, b.tie(p.late, p.early, c.Range), b.tie(p.early, p.late, c.Range)) {
+		for k, part := range slowParts(buffer[:0], *c, top, bottom, b.tie(p.late, p.early, c.Range), b.tie(p.early, p.late, c.Range)) {
 			switch {
 			case !b.measureSlow(&part):
 				b.slow = append(b.slow, part)
@@ -124,12 +126,11 @@ func (b *block) measureSlow(c *slowCycle) bool {
 	if c.weight == 0 {
 		return true
 	}
-	start, startFound := b.freeCrossing(c, -1)
-	end, endFound := b.freeCrossing(c, 1)
-	if startFound && endFound {
-		c.OnTime = c.onTime(end - start)
+	dwell, found := b.freeDwell(c.index, c.level, c.band)
+	if found {
+		c.OnTime = c.onTime(dwell)
 	}
-	return startFound && endFound
+	return found
 }
 
 // rippleAt gives the sample as the index, until traceFree has made the outline.
@@ -144,8 +145,8 @@ type bandCrossing struct {
 	time               float64 // the mean so far
 }
 
-func (s *slowCycle) bandCrossing() bandCrossing {
-	return bandCrossing{s.level + s.band, s.level - s.band, 2 * s.band, 0}
+func newBandCrossing(level, band float64) bandCrossing {
+	return bandCrossing{level + band, level - band, 2 * band, 0}
 }
 
 // add takes the next segment of the record, and reports whether that has passed the band.
@@ -156,10 +157,28 @@ func (d *bandCrossing) add(from, to point) (passed bool) {
 	return d.low == d.bottom
 }
 
-// freeCrossing returns where a cycle's ripple-free dwell ends, going forwards (direction 1) or backwards (−1) within the block.
-func (b *block) freeCrossing(c *slowCycle, direction int) (time float64, found bool) {
-	free, d := b.ripple.Free, c.bandCrossing()
-	for i := c.index + direction; i >= 0 && i < len(free); i += direction {
+// freeDwell returns the time in s for which the ripple-free record stays above a level around a sample, if that ends within the block.
+func (b *block) freeDwell(sample int, level, band float64) (dwell float64, found bool) {
+	free, top := b.ripple.Free, level+band
+	i, j := sample-1, sample+1
+	for i >= 0 && free[i] >= top {
+		i--
+	}
+	for j < len(free) && free[j] >= top {
+		j++
+	}
+	if t := b.t[:len(free)]; i >= 0 && j < len(free) && free[i] <= level-band && free[j] <= level-band { // one segment passes the whole band on each side
+		return point{t[j], free[j]}.crossing(point{t[j-1], free[j-1]}, level) - point{t[i], free[i]}.crossing(point{t[i+1], free[i+1]}, level), true
+	}
+	start, startFound := b.freeCrossing(i, -1, newBandCrossing(level, band))
+	end, endFound := b.freeCrossing(j, 1, newBandCrossing(level, band))
+	return end - start, startFound && endFound
+}
+
+// freeCrossing returns where the ripple-free record passes a band, going from a sample forwards (direction 1) or backwards (−1) within the block.
+func (b *block) freeCrossing(from, direction int, d bandCrossing) (time float64, found bool) {
+	free := b.ripple.Free
+	for i := from; i >= 0 && i < len(free); i += direction {
 		if free[i] < d.low && d.add(point{b.t[i-direction], free[i-direction]}, point{b.t[i], free[i]}) {
 			return d.time, true
 		}
@@ -169,7 +188,7 @@ func (b *block) freeCrossing(c *slowCycle, direction int) (time float64, found b
 
 // freeCrossing is [block.freeCrossing] on the outline of the whole record.
 func (o *outline) freeCrossing(c *slowCycle, direction int) float64 {
-	d := c.bandCrossing()
+	d := newBandCrossing(c.level, c.band)
 	last := o.walk(c.index, direction, d.add)
 	return d.time + (d.low-d.bottom)/d.width*last.t
 }
@@ -194,7 +213,7 @@ func (b *block) traceFree() {
 	b.freeOutline = append(b.freeOutline, point{b.t[0], free[0]})
 	for _, index := range indices {
 		if to := *index; to > from {
-			lowest := from + slices.Index(free[from:to+1], slices.Min(free[from:to+1]))
+			lowest := from + indexOfLowest(free[from:to+1])
 			b.traceFreeFlank(from, lowest, 1)
 			start := len(b.freeOutline)
 			b.freeOutline = append(b.freeOutline, point{b.t[to], free[to]})
@@ -206,13 +225,24 @@ func (b *block) traceFree() {
 	}
 }
 
+// indexOfLowest is floats.MinIdx without its care for NaN, which takes most of its time.
+func indexOfLowest(values []float64) (index int) {
+	for lowest := values[0]; ; lowest = values[index] {
+		lower := slices.IndexFunc(values[index:], func(v float64) bool { return v < lowest })
+		if lower < 0 {
+			return index
+		}
+		index += lower
+	}
+}
+
 // traceFreeFlank adds the new lows on the way from one sample to the lowest, each with the
 // sample before it. It leaves out those that add under 1 % to the fall, which keeps a long drift short.
 func (b *block) traceFreeFlank(from, lowest, direction int) {
 	free, last := b.ripple.Free, from
 	for i := from + direction; i != lowest+direction; i += direction {
-		if free[from]-free[i] <= 1.01*(free[from]-free[last]) && i != lowest {
-			continue
+		for level := free[from] - 1.01*(free[from]-free[last]); free[i] >= level && i != lowest; {
+			i += direction
 		}
 		if i-direction != last {
 			b.freeOutline = append(b.freeOutline, point{b.t[i-direction], free[i-direction]})

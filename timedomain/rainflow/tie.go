@@ -35,6 +35,24 @@ func (b *block) tie(replaced, kept int32, swing float64) tie {
 	return found
 }
 
+// mayTieNearby reports whether [block.tie] could find, on either side of a cycle, a reversal less than a period away.
+func (b *block) mayTieNearby(p pair, swing float64) bool {
+	at, height, periods, width := b.at, b.height[:len(b.at)], b.ripple.Periods, widestTie*swing
+	for r, from := int(p.early)-1, periods[at[p.early]]; r >= 0 && from-periods[at[r]] < 1; r -= 2 {
+		if beyond := height[r] - height[p.late]; beyond > width {
+			break
+		} else if beyond >= 0 {
+			return true
+		}
+	}
+	for r, from := int(p.late)+1, periods[at[p.late]]; r < len(at) && periods[at[r]]-from < 1; r += 2 {
+		if beyond := height[r] - height[p.early]; beyond >= 0 {
+			return beyond <= width
+		}
+	}
+	return false
+}
+
 // lastEqual returns the periods at the last reversal that repeats an open one, ahead of the next open one.
 func (b *block) lastEqual(open, next int32) float64 {
 	last := next - 1
