@@ -13,6 +13,7 @@ import (
 // searchAngles runs a pass from evenly spaced starting angles, of which the first is offset turns, and returns what each does.
 func searchAngles(ctx context.Context, s *setup, t *responseTable, offset float64) (*angleDamage, error) {
 	m, x := newMeanModel(s, t, newSearchRule(s), angles*len(t.network.own.Tau))
+	m.coarse = true
 	search := &angleSearch{meanModel: m, x: x, offset: offset}
 	if err := s.settle(ctx, search); err != nil {
 		return nil, err
@@ -33,7 +34,7 @@ type angleSearch struct {
 	x        []float64 // the states of mean, and then of each ripple mode at each angle
 	skipped  float64   // s by which the ripple modes have yet to decay
 	decayed  bool      // the angles no longer differ by the heat of the last step that was stepped through
-	unranked float64   // periods of the short steps since the last one that the ranking got
+	unranked float64   // of the way, from 0 to 1, to the next point that the ranking needs of short steps
 	ranking  *angleDamage
 
 	rise        [2]phaseSamples    // K that the ripple modes add to each device's Tj
@@ -83,8 +84,7 @@ func (e *angleSearch) decay() {
 	e.skipped = 0
 }
 
-func (e *angleSearch) average(first, end, halvings int) error {
-	r := e.remainder(halvings)
+func (e *angleSearch) average(r *remainder, first, end int) error {
 	if e.stepped {
 		e.shiftByRipple(-1, &e.steps[first], r.start)
 		e.stepped, e.decayed, e.unranked = false, false, 1
@@ -92,7 +92,7 @@ func (e *angleSearch) average(first, end, halvings int) error {
 	if err := e.runRemainder(r, first, end); err != nil {
 		return err
 	}
-	length, reached := r.whole().length, r.start+r.points[0].length
+	length, reached := r.whole().length, min(r.start+r.points[0].length, e.mission.Step)
 	last := len(r.points) - 1
 	var shape [1]rippleShape
 	for k := first; k < end; k++ {
@@ -165,7 +165,9 @@ func (e *angleSearch) stepThrough(ctx context.Context, k int) error {
 		e.addLoss(step.ripple, &loss)
 		e.updateRise()
 		elapsed += step.length
-		if e.ranking != nil {
+		// A log's steps may be much shorter than the ranking needs, both for the period and for the devices' time constants.
+		if e.unranked += step.length * max(2*perPeriod*op.f, 8/e.deviceTau); e.ranking != nil && (e.unranked >= 1 || division.count > 1) {
+			e.unranked = 0
 			e.ranking.add(op, elapsed, e.tj, &e.rise, e.tj)
 		}
 		if p%chunkLen == chunkLen-1 && ctx.Err() != nil {

@@ -1,11 +1,13 @@
 package timedomain
 
 import (
+	"math"
+
 	"example.org/wearbode/internal/cycling"
 )
 
-func (e *inverter) average(first, end, halvings int) error {
-	r, resumed := e.remainder(halvings), e.stepped
+func (e *inverter) average(r *remainder, first, end int) error {
+	resumed := e.stepped
 	if resumed {
 		e.flushRipple()
 		e.stepped, e.settled = false, false
@@ -32,13 +34,17 @@ func (e *inverter) average(first, end, halvings int) error {
 
 // decayTransient sets the transient of a remainder for up to so many steps, from what the ripple modes hold beside the periodic response.
 func (e *inverter) decayTransient(r *remainder, steps int) {
-	whole := r.whole().ripple.discreteNetwork
+	// A sink keeps a trace of each change for minutes. That is dropped below this many K, but not while the shooting method would magnify it.
+	whole, negligible := r.whole().ripple.discreteNetwork, 1e-12
+	if e.damage != nil {
+		negligible = max(1e-4*math.Abs(e.tj[0]-e.mean.ambient), cycling.NoiseSwing/10)
+	}
 	for r.transients = 0; r.transients < steps && !e.settled; r.transients++ {
 		for p, point := range r.points {
 			r.transient[0][p][r.transients], r.transient[1][p][r.transients] = e.ripple.predictFree(point.ripple.discreteNetwork)
 		}
 		e.ripple.step(whole, 0, 0)
-		if r.transients%16 == 0 && e.ripple.size(whole) < cycling.NoiseSwing/10 {
+		if r.transients%16 == 0 && e.ripple.size(whole) < negligible {
 			e.settled = true
 			clear(e.ripple.x)
 		}

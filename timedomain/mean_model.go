@@ -21,6 +21,8 @@ type meanModel struct {
 	mean       thermalState
 	substeps   [maxHalvings]*substep // substeps[h] is for a step cut into 2^h
 	remainders [maxHalvings]*remainder
+	batch      *remainder // see [meanModel.wholeBatch]
+	coarse     bool       // the last step of a steady batch stands for all, which is enough to compare starting angles
 
 	// stepped is set after a step that ran period by period. The ripple modes then hold
 	// their whole state, and otherwise only what differs from the periodic response.
@@ -72,14 +74,22 @@ type stepper interface {
 	shiftByRipple(factor float64, op *operatingPoint, elapsed float64)
 	// stepThrough runs the start of step k period by period, as its halvings say.
 	stepThrough(ctx context.Context, k int) error
-	// average runs the steps from first up to end on the mean loss, or with halvings above 0, the rest of one step.
-	average(first, end, halvings int) error
+	// average runs the remainder of each step from first up to end on the mean loss.
+	average(r *remainder, first, end int) error
 }
 
 // run takes an engine through a chunk.
 func (m *meanModel) run(ctx context.Context, in *chunk, e stepper) error {
 	for first := 0; first < len(in.current); first += batchSteps {
 		m.steps = m.rule.plan(&m.rotation, in, first)
+		if m.coarse && !m.stepped && m.isSteady(m.steps) {
+			m.steps = m.steps[batchSteps-1:]
+			m.table.findAll(m.steps, m.around)
+			if err := e.average(m.wholeBatch(), 0, 1); err != nil {
+				return err
+			}
+			continue
+		}
 		m.table.findAll(m.steps, m.around)
 		if m.steps[0].sample == 0 {
 			m.returnToStartAngle(e)
@@ -98,16 +108,30 @@ func (m *meanModel) run(ctx context.Context, in *chunk, e stepper) error {
 	return nil
 }
 
+// isSteady reports whether a batch is full of averaged steps, is not much longer than the devices' time constants, and has about one load.
+func (m *meanModel) isSteady(steps []operatingPoint) bool {
+	if len(steps) < batchSteps || steps[0].sample == 0 || batchSteps*m.mission.Step > 10*m.deviceTau {
+		return false
+	}
+	last := &steps[batchSteps-1]
+	for k := range steps {
+		if steps[k].halvings != averaged || math.Abs(steps[k].Current-last.Current) > 0.1*m.inputs.peakCurrent {
+			return false
+		}
+	}
+	return true
+}
+
 // runSteps runs one step that is stepped through, or several that are not.
 func (m *meanModel) runSteps(ctx context.Context, e stepper, first, end, halvings int) error {
 	if halvings == averaged {
-		return e.average(first, end, 0)
+		return e.average(m.remainder(0), first, end)
 	}
 	m.mean.setAmbient(m.steps[first].ambient)
 	if err := e.stepThrough(ctx, first); err != nil || halvings == 0 {
 		return err
 	}
-	return e.average(first, end, halvings)
+	return e.average(m.remainder(halvings), first, end)
 }
 
 // returnToStartAngle carries the ripple over from the last pass into the first step of the next.

@@ -116,7 +116,14 @@ func (p *periodicSolver) filter() (change float64) {
 func (p *periodicSolver) measure(j int) rippleShape {
 	ripple, wrap := p.ripple[j][:p.points], p.points-1
 	at := func(k int) float64 { return ripple[k&wrap] }
-	low, high := floats.MinIdx(ripple), floats.MaxIdx(ripple)
+	var low, high int
+	for k, x := range ripple {
+		if x < ripple[low] {
+			low = k
+		} else if x > ripple[high] {
+			high = k
+		}
+	}
 	s := rippleShape{valley: at(low), peak: at(high), onShare: 0.4} // that share stays only where the ripple is too small to count
 	if !(s.peak-s.valley >= cycling.NoiseSwing) {
 		return s
@@ -124,8 +131,11 @@ func (p *periodicSolver) measure(j int) rippleShape {
 	for _, direction := range []int{-1, 1} { // the largest rise on each way down from the peak to the valley
 		lowest := s.peak
 		for k := high; k&wrap != low; k += direction {
-			lowest = min(lowest, at(k))
-			s.second = max(s.second, at(k)-lowest)
+			if x := at(k); x < lowest {
+				lowest = x
+			} else {
+				s.second = max(s.second, x-lowest)
+			}
 		}
 	}
 	if p.options.Span {

@@ -42,14 +42,24 @@ func (r *remainder) whole() *substep { return r.points[len(r.points)-1] }
 
 // remainder returns what is left of a step after its first 2^−halvings, or all of it for 0.
 func (m *meanModel) remainder(halvings int) *remainder {
-	if m.remainders[halvings] != nil {
-		return m.remainders[halvings]
+	if m.remainders[halvings] == nil {
+		start := math.Ldexp(m.mission.Step, -halvings) * float64(bit(halvings > 0))
+		m.remainders[halvings] = m.newRemainder(start, m.mission.Step-start)
 	}
-	r := &remainder{}
-	if halvings > 0 {
-		r.start = m.substep(halvings).length
+	return m.remainders[halvings]
+}
+
+// wholeBatch returns a remainder that is as long as a batch of steps.
+func (m *meanModel) wholeBatch() *remainder {
+	if m.batch == nil {
+		m.batch = m.newRemainder(0, batchSteps*m.mission.Step)
 	}
-	own, length := m.system.Converter.Switch.Thermal, m.mission.Step-r.start
+	return m.batch
+}
+
+// newRemainder takes the start and the length in s.
+func (m *meanModel) newRemainder(start, length float64) *remainder {
+	r, own := &remainder{start: start}, m.system.Converter.Switch.Thermal
 	knee := min(4*floats.Dot(own.R, own.Tau)/own.Resistance(), length/4) // four mean time constants
 	r.points = []*substep{m.newSubstep(knee)}
 	// A long step is divided geometrically, since a heat sink that settles within it
@@ -73,7 +83,6 @@ func (m *meanModel) remainder(halvings int) *remainder {
 			r.modes = append(r.modes, lastingMode{k, end.decay, end.in, m.modes.Ambient[k], first.free, end.free})
 		}
 	}
-	m.remainders[halvings] = r
 	return r
 }
 

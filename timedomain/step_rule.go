@@ -84,21 +84,46 @@ func (r *stepRule) plan(output *rotation, in *chunk, first int) []operatingPoint
 	r.steps[0], r.planned = r.steps[r.planned], min(batchSteps, len(in.current)-first)
 	steps := r.steps[:r.planned+1]
 	output.advance(r.setup, in, first, steps[1:])
-	loaded, steady := noLoad*r.inputs.peakCurrent, manyPeriods/r.mission.Step
-	if r.always {
-		steady = math.Inf(1)
-	}
-	for k := 1; k < len(steps); k++ {
-		op, last := &steps[k], &steps[k-1]
-		// This gives the answer of next more quickly, for a long step that has no jump of its speed.
-		if op.f > steady && math.Abs(op.fOut-last.fOut) < r.speedChange*op.f && op.lead == last.lead && op.Current*last.Current > 0 && math.Abs(op.Current) > loaded {
-			r.idle, r.holdoff, op.speedJump, op.halvings = 0, 0, false, averaged
-			continue
-		}
-		op.halvings = int8(r.next(op, last))
+	for k := r.passSteady(steps, 1); k < len(steps); k = r.passSteady(steps, k+1) {
+		steps[k].halvings = int8(r.next(&steps[k], &steps[k-1]))
 	}
 	r.searched.skip(steps[1:])
 	return steps[1:]
+}
+
+// passSteady gives the answer of [stepRule.next] more quickly, for steps under load that are far from every threshold of a change.
+// It starts at step k, and returns the first that it leaves to next.
+func (r *stepRule) passSteady(steps []operatingPoint, k int) int {
+	if r.always {
+		return k
+	}
+	step, loaded, change, start := r.mission.Step, noLoad*r.inputs.peakCurrent, r.shortChange*r.inputs.peakCurrent, &r.periodStart
+	for ; k < len(steps); k++ {
+		op, last := &steps[k], &steps[k-1]
+		jump, periods := r.speedChange*op.f, op.f*step
+		if math.Abs(op.fOut-last.fOut) >= jump || op.Current*last.Current <= 0 || math.Abs(op.Current) <= loaded || math.Abs(op.lead-last.lead) > r.speedChange {
+			break
+		}
+		if periods >= manyPeriods {
+			r.holdoff = 0
+		} else {
+			turned := math.Abs(op.Angle-start.Angle) + math.Abs(op.lead-start.lead)
+			if r.holdoff > 0 || periods >= 1 || op.f < r.slow || !r.wasShort(last) || op.FSw != start.FSw || op.Current*start.Current <= 0 ||
+				math.Abs(op.fOut-start.fOut) >= jump || turned > r.speedChange || math.Abs(op.Current-start.Current)+math.Abs(op.Current*turned/2) > change {
+				break
+			}
+			if math.Abs(op.periods-start.periods) >= 1 {
+				*start = *op
+			}
+		}
+		r.idle, op.speedJump, op.halvings = 0, false, averaged
+	}
+	return k
+}
+
+// wasShort reports whether [stepRule.nextShort] has had a step.
+func (r *stepRule) wasShort(op *operatingPoint) bool {
+	return op.f >= r.slow && op.f*r.mission.Step < 1
 }
 
 // before returns the step before step k of the batch.
@@ -156,7 +181,7 @@ func (r *stepRule) next(op, last *operatingPoint) (halvings int) {
 // nextShort is next for a step that holds only a part of a period at speed, and need not be stepped through
 // for that. It compares with the start of the period, so that a log's noise does not count as a change of load.
 func (r *stepRule) nextShort(op, last *operatingPoint) (halvings int) {
-	if last.f < r.slow || last.f*r.mission.Step >= 1 {
+	if !r.wasShort(last) {
 		r.periodStart = *last
 	}
 	r.holdoff -= op.f * r.mission.Step

@@ -14,7 +14,7 @@ const columnBytes, cellBytes, waveformBytes = 360, 160, 260
 
 // column holds the responses at one node, by temperature. Losses and temperatures are per ampere of its current.
 type column struct {
-	cells     [brackets]*cell // missingCell until one is needed
+	cells     [brackets]*cell // nil until one is needed
 	at        device.Point
 	f         float64
 	waveforms *[brackets + 1]*storedWaveform // nil until one is needed
@@ -22,15 +22,6 @@ type column struct {
 
 // cell holds each device's response at a node of the temperature, and at the next.
 type cell [2]struct{ cold, warm periodicResponse }
-
-// missingCell is NaN, and so shows in any sum that needs it. It is never written.
-var missingCell = func() *cell {
-	var c cell
-	for j := range c {
-		c[j].cold.loss, c[j].cold.peak = math.NaN(), math.NaN()
-	}
-	return &c
-}()
 
 // responseTable interpolates periodic responses between the nodes of a grid, which it computes when they are first needed.
 type responseTable struct {
@@ -116,19 +107,16 @@ func (t *responseTable) column(n node, op *operatingPoint) *column {
 	c := t.columns[n]
 	if c == nil {
 		c = new(column)
-		for k := range c.cells {
-			c.cells[k] = missingCell
-		}
 		c.at, c.f = t.pointOf(n, op.Point, op.f)
 		t.columns[n], t.bytes = c, t.bytes+columnBytes
 	}
 	return c
 }
 
-// fill computes the cells around a point from the temperature node k to the next. It reports whether any was missing.
-func (t *responseTable) fill(around *neighbours, k int) (filled bool) {
+// fill computes the cells around a point from the temperature node k to the next.
+func (t *responseTable) fill(around *neighbours, k int) {
 	for _, c := range around.columns[:around.corners] {
-		if c.cells[k] != missingCell {
+		if c.cells[k] != nil {
 			continue
 		}
 		cold := t.responsesAt(c, k)
@@ -136,17 +124,16 @@ func (t *responseTable) fill(around *neighbours, k int) (filled bool) {
 		if t.feedback {
 			warm = t.responsesAt(c, k+1)
 		}
-		c.cells[k], t.bytes, filled = &cell{{cold[0], warm[0]}, {cold[1], warm[1]}}, t.bytes+cellBytes, true
+		c.cells[k], t.bytes = &cell{{cold[0], warm[0]}, {cold[1], warm[1]}}, t.bytes+cellBytes
 	}
-	return filled
 }
 
 // responsesAt returns both devices' responses of a column at its temperature node k.
 func (t *responseTable) responsesAt(c *column, k int) [2]periodicResponse {
-	if k < brackets && c.cells[k] != missingCell {
+	if k < brackets && c.cells[k] != nil {
 		return [2]periodicResponse{c.cells[k][0].cold, c.cells[k][1].cold}
 	}
-	if k > 0 && c.cells[k-1] != missingCell {
+	if k > 0 && c.cells[k-1] != nil {
 		return [2]periodicResponse{c.cells[k-1][0].warm, c.cells[k-1][1].warm}
 	}
 	responses, perAmpere := t.solve(c.at, c.f, nodeTj(k)), 1/math.Abs(c.at.Current)
@@ -165,12 +152,15 @@ func (t *responseTable) bracket(tj float64) (k int, share float64) {
 }
 
 // lossLines returns the mean losses in W at a point, at the switch's temperature node k0 and the diode's k1, and their
-// slopes in W/K from there on. The losses are NaN until [responseTable.fill] has been called for both nodes.
+// slopes in W/K from there on. The first is NaN until [responseTable.fill] has been called for both nodes.
 func (a *neighbours) lossLines(k0, k1 int) (loss0, slope0, loss1, slope1 float64) {
 	for i, c := range a.columns[:a.corners] {
-		w, first, second := a.weights[i], &c.cells[k0&(brackets-1)][0], &c.cells[k1&(brackets-1)][1]
-		loss0, slope0 = loss0+w*first.cold.loss, slope0+w*first.warm.loss
-		loss1, slope1 = loss1+w*second.cold.loss, slope1+w*second.warm.loss
+		w, first, second := a.weights[i], c.cells[k0&(brackets-1)], c.cells[k1&(brackets-1)]
+		if first == nil || second == nil {
+			return math.NaN(), 0, 0, 0
+		}
+		loss0, slope0 = loss0+w*first[0].cold.loss, slope0+w*first[0].warm.loss
+		loss1, slope1 = loss1+w*second[1].cold.loss, slope1+w*second[1].warm.loss
 	}
 	perKelvin := a.amperes * (1 / temperatureStep)
 	return a.amperes * loss0, perKelvin * (slope0 - loss0), a.amperes * loss1, perKelvin * (slope1 - loss1)
@@ -178,13 +168,9 @@ func (a *neighbours) lossLines(k0, k1 int) (loss0, slope0, loss1, slope1 float64
 
 // ripplesAt sets ripples to device j's at each of some points, about the mean temperatures tj in °C.
 func (t *responseTable) ripplesAt(points []neighbours, j int, tj []float64, ripples []rippleShape) {
-	for done := 0; done < len(points); done++ {
-		done += t.knownRipples(points[done:], j, tj[done:], ripples[done:])
-		if done < len(points) {
-			if k, _ := t.bracket(tj[done]); t.fill(&points[done], k) {
-				done--
-			}
-		}
+	for done := t.knownRipples(points, j, tj, ripples); done < len(points); done += t.knownRipples(points[done:], j, tj[done:], ripples[done:]) {
+		k, _ := t.bracket(tj[done])
+		t.fill(&points[done], k)
 	}
 }
 
@@ -196,15 +182,16 @@ func (t *responseTable) knownRipples(points []neighbours, j int, tj []float64, r
 		k, share := t.bracket(tj[p])
 		var valley, peak, onShare, second float64
 		for i, c := range around.columns[:around.corners] {
-			line, upper := &c.cells[k&(brackets-1)][j], around.weights[i]*share
+			cell := c.cells[k&(brackets-1)]
+			if cell == nil {
+				return p
+			}
+			line, upper := &cell[j], around.weights[i]*share
 			lower := around.weights[i] - upper
 			valley, peak = valley+(lower*line.cold.valley+upper*line.warm.valley), peak+(lower*line.cold.peak+upper*line.warm.peak)
 			onShare, second = onShare+(lower*line.cold.onShare+upper*line.warm.onShare), second+(lower*line.cold.second+upper*line.warm.second)
 		}
 		s.valley, s.peak, s.onShare, s.second = around.amperes*valley, around.amperes*peak, onShare, around.amperes*second
-		if math.IsNaN(peak) {
-			return p
-		}
 	}
 	return len(points)
 }
