@@ -19,6 +19,36 @@ func TestExp(t *testing.T) {
 	}
 }
 
+func TestLog(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for k := range 100_000 {
+		x := math.Exp((2*random.Float64() - 1) * []float64{1e-3, 1, 50, 740}[k%4])
+		if got, want := log(x), math.Log(x); !(math.Abs(got-want) < 1e-15*max(math.Abs(want), 1)) && got != want {
+			t.Fatalf("log(%g) is %g, want %g", x, got, want)
+		}
+	}
+	if !math.IsInf(log(0), -1) || !math.IsInf(log(math.Inf(1)), 1) || !math.IsNaN(log(-1)) || !math.IsNaN(log(math.NaN())) {
+		t.Error("a special value is wrong")
+	}
+}
+
+func TestAddEachEqualsAdd(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, name := range []string{"semikron-baseplate", "skim63", "cips08", "lesit"} {
+		one, each := NewMiner(testLaw(name, nil)), NewMiner(testLaw(name, nil))
+		var swing, mean, tOn, count, damage, want [200]float64
+		for k := range swing {
+			swing[k], mean[k], tOn[k], count[k] = max(160*random.Float64()-10, 0), 150*random.Float64(), math.Exp(12*random.Float64()-7), float64(k%3)
+			want[k] = one.law.Damage(swing[k], mean[k], tOn[k])
+			one.Add(swing[k], mean[k], tOn[k], count[k])
+		}
+		each.AddEach(swing[:], mean[:], tOn[:], count[:], damage[:])
+		if damage != want || math.Abs(each.Damage()/one.Damage()-1) > 1e-14 || math.Abs(each.UntestedShare()-one.UntestedShare()) > 1e-14 {
+			t.Errorf("%s: the damage is %g with a share of %g untested, want %g and %g", name, each.Damage(), each.UntestedShare(), one.Damage(), one.UntestedShare())
+		}
+	}
+}
+
 func BenchmarkMiner(b *testing.B) {
 	miner := NewMiner(testLaw("semikron-baseplate", nil))
 	for k := 0; b.Loop(); k++ {

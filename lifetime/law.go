@@ -76,9 +76,11 @@ func (h *onTime) aboveFloor(t float64) float64 {
 }
 
 // logCycles is ln N without the t_on factor.
-func (f *form) logCycles(swing, mean float64) float64 {
+func (f *form) logCycles(swing, mean float64) float64 { return f.logCyclesAt(swing, log(swing), mean) }
+
+// logCyclesAt takes the swing's logarithm too.
+func (f *form) logCyclesAt(swing, logSwing, mean float64) float64 {
 	const log60, width = 4.0943445622221, 17 // Semikron's low-swing term; the width is in K
-	logSwing := log(swing)
 	if f.table != nil {
 		return f.logScale + f.table.logCycles(logSwing, 1/(mean+f.shift*swing+Kelvin))
 	}

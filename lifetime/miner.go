@@ -16,10 +16,43 @@ func NewMiner(law Law) *Miner { return &Miner{law: law, tested: law.Tested()} }
 func (m *Miner) Add(swing, mean, tOn, count float64) float64 {
 	damage := count * m.law.Damage(swing, mean, tOn)
 	m.damage += damage
-	if swing < m.tested.MinSwing || !m.tested.Contains(swing, tOn) || m.law.table != nil && !m.law.table.covers(swing, mean+m.law.shift*swing) {
+	if !m.isTested(swing, mean, tOn) {
 		m.untested += damage
 	}
 	return damage
+}
+
+// AddEach is [Miner.Add] for each index of slices that have the same length, and is quicker for many cycles.
+// It sets each element of damage to the share of life that one such cycle uses.
+func (m *Miner) AddEach(swing, mean, tOn, count, damage []float64) {
+	law, n := &m.law, len(damage)
+	swing, mean, tOn, count = swing[:n], mean[:n], tOn[:n], count[:n]
+	// Each stage of one cycle waits for the stage before. In separate loops, the processor works on several cycles at once.
+	for k := range damage {
+		damage[k] = log(swing[k])
+	}
+	for k, logSwing := range damage {
+		damage[k] = -law.logCyclesAt(swing[k], logSwing, mean[k])
+	}
+	for k, exponent := range damage {
+		damage[k] = exp(exponent)
+	}
+	for k := range damage {
+		damage[k] /= law.heating.at(tOn[k])
+	}
+	for k := range damage {
+		if swing[k] <= 0 {
+			damage[k] = 0
+		}
+		m.damage += count[k] * damage[k]
+		if swing[k] < m.tested.MinSwing || !m.isTested(swing[k], mean[k], tOn[k]) {
+			m.untested += count[k] * damage[k]
+		}
+	}
+}
+
+func (m *Miner) isTested(swing, mean, tOn float64) bool {
+	return m.tested.Contains(swing, tOn) && (m.law.table == nil || m.law.table.covers(swing, mean+m.law.shift*swing))
 }
 
 // Damage returns the share of life used so far.

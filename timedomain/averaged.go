@@ -142,7 +142,7 @@ func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingP
 		span.end, span.length, span.periods, span.f = float64(op.sample+1)*step, length, op.periods+op.f*step, op.f
 		span.kneeValley, span.kneeFree, span.kneeAhead = kneeTj[i]+s.valley, kneeFree[i], length-knee
 		span.valley, span.peak, span.free, span.onShare, span.second = tj[i]+s.valley, tj[i]+s.peak, free[i], s.onShare, s.second
-		span.middle = kneeTj[i] + endShare*(tj[i]-kneeTj[i]) + (s.valley+s.peak)/2
+		span.swing, span.middle = s.peak-s.valley, kneeTj[i]+endShare*(tj[i]-kneeTj[i])+(s.valley+s.peak)/2
 	}
 	spans[0].middle += (area - kneeTj[0]*knee) / length
 	if resumed && first == 0 && last == 1 {
@@ -152,56 +152,3 @@ func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingP
 
 // resumedPoint limits the time in s of the first point on the mean loss. The period that was being stepped through may have been left at its peak.
 func resumedPoint(op *operatingPoint, time float64) float64 { return min(time, 0.25/op.f) }
-
-// shortSteps holds the averaged steps that wait to fill a period.
-type shortSteps struct {
-	length, periods        float64 // s, and those that they hold
-	tj                     float64 // °C; this and ripple are sums over the periods
-	ripple                 rippleShape
-	end, endPeriods        float64 // as in [averagedSpan]
-	endTj, endFree         float64 // °C
-	knee, kneeTj, kneeFree float64 // s from their start to a first point, or 0 for none, and °C there
-}
-
-// joinShortSteps adds device j's averaged steps from first on to those before them. The counter gets a span each time that they fill a period.
-func (e *inverter) joinShortSteps(r *remainder, j, first int, steps []operatingPoint, resumed bool) {
-	last, step, length, sum := len(r.points)-1, e.mission.Step, r.whole().length, &e.short[j]
-	tj, free, ripples := r.tj[j][last][:len(steps)], r.rippleFree[j][last][:len(steps)], e.ripples[:len(steps)]
-	if resumed && first == 0 {
-		sum.knee, sum.kneeTj, sum.kneeFree = resumedPoint(&steps[0], length), tj[0], free[0]
-	}
-	for i := first; i < len(steps); i++ {
-		op, s := &steps[i], &ripples[i]
-		periods := op.f * length
-		sum.length, sum.periods, sum.tj = sum.length+length, sum.periods+periods, sum.tj+periods*tj[i]
-		sum.ripple.valley, sum.ripple.peak = sum.ripple.valley+periods*s.valley, sum.ripple.peak+periods*s.peak
-		sum.ripple.onShare, sum.ripple.second = sum.ripple.onShare+periods*s.onShare, sum.ripple.second+periods*s.second
-		sum.end, sum.endPeriods, sum.endTj, sum.endFree = float64(op.sample+1)*step, op.periods+op.f*step, tj[i], free[i]
-		if sum.periods >= 1 {
-			e.sendShortSteps(j)
-		}
-	}
-}
-
-// flushShortSteps gives the counters the steps that wait to fill a period, if there are any.
-func (e *inverter) flushShortSteps() {
-	for j := range e.short {
-		if e.short[j].length > 0 {
-			e.sendShortSteps(j)
-		}
-	}
-}
-
-func (e *inverter) sendShortSteps(j int) {
-	sum, span := &e.short[j], &e.damage.addSpans(j, 1)[0]
-	perPeriod := 1 / sum.periods
-	valley, peak := sum.ripple.valley*perPeriod, sum.ripple.peak*perPeriod
-	span.end, span.length, span.periods, span.f = sum.end, sum.length, sum.endPeriods, sum.periods/sum.length
-	span.valley, span.peak, span.free, span.middle = sum.endTj+valley, sum.endTj+peak, sum.endFree, sum.tj*perPeriod+(valley+peak)/2
-	span.onShare, span.second = sum.ripple.onShare*perPeriod, sum.ripple.second*perPeriod
-	span.kneeValley, span.kneeFree, span.kneeAhead = span.valley, sum.kneeFree, sum.length-sum.knee
-	if sum.knee > 0 {
-		span.kneeValley = sum.kneeTj + valley
-	}
-	*sum = shortSteps{}
-}

@@ -116,11 +116,26 @@ func BenchmarkYear(b *testing.B) {
 	b.Run("every column", func(b *testing.B) { measure(b, warmInverter(50), all) })
 }
 
+// Ten minutes of a drive between 125 and 375 Hz, logged at 1 kHz with noise.
+func BenchmarkFastLog(b *testing.B) {
+	const n = 600_000
+	noise, fOut := filteredNoise(1, n, 0, 4, 0.1), sampled(n, func(k int) float64 { return 250 + 125*math.Sin(float64(k)/15e3) })
+	for name, load := range map[string]func(k int) float64{
+		"smooth": func(k int) float64 { return 130 + 60*math.Sin(float64(k)/1e3) },
+		"steps":  func(k int) float64 { return 200 * math.Sin(float64((k/500)*(k/500))) },
+	} {
+		current := sampled(n, func(k int) float64 { return load(k) + noise[k] })
+		b.Run(name, func(b *testing.B) {
+			measure(b, warmInverter(0), model.Mission{Step: 1e-3, Current: current, FOut: fOut})
+		})
+	}
+}
+
 // At 2 Hz a changing load is stepped through period by period.
 func BenchmarkSteppedOut(b *testing.B) {
 	system := warmInverter(2)
 	system.Converter.Modulation = device.SVM
-	measure(b, system, model.Mission{Step: 1, Current: filteredNoise(1, 20_000, 110, 35, 10)})
+	measure(b, system, model.Mission{Step: 1, Current: filteredNoise(1, 200_000, 110, 35, 10)})
 }
 
 // BenchmarkFastModeError reports how far the fast mode is from brute force. It takes minutes.

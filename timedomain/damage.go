@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.org/wearbode/internal/bulk"
 	"example.org/wearbode/internal/cycling"
 	"example.org/wearbode/lifetime"
@@ -82,7 +84,27 @@ type deviceDamage struct {
 	// Scratch space.
 	batch  []rainflow.Cycle
 	points spanPoints
+	list   cycleList
 	spikes []bool // for each span of a batch: the counter has got one of its periods
+}
+
+// listLen is the number of cycles that go to Miner's sum at a time.
+const listLen = 128
+
+// cycleList holds the arguments of [lifetime.Miner.AddEach].
+type cycleList struct{ swing, mean, onTime, count, damage [listLen]float64 }
+
+func (l *cycleList) set(k int, swing, mean, onTime, count float64) {
+	k &= listLen - 1
+	l.swing[k], l.mean[k], l.onTime[k], l.count[k] = swing, mean, onTime, count
+}
+
+// addList adds the first n cycles of a.list to the sums, and returns the damage of one cycle of each.
+func (a *deviceDamage) addList(n int) []float64 {
+	l := &a.list
+	a.miner.AddEach(l.swing[:n], l.mean[:n], l.onTime[:n], l.count[:n], l.damage[:n])
+	a.cycles += floats.Sum(l.count[:n])
+	return l.damage[:n]
 }
 
 // countOptions returns the options for counting a device's Tj.
@@ -177,7 +199,7 @@ func (acc *damageAccumulator) addRipple(device int, r measuredRipple) {
 }
 
 func (acc *damageAccumulator) sendIfFull(device int) {
-	if p := acc.filling[device]; len(p.tj)+4*len(p.spans)+len(p.ripples) >= 2*chunkLen {
+	if p := acc.filling[device]; len(p.tj)+16*len(p.spans)+len(p.ripples) >= 2*chunkLen {
 		acc.send(p)
 	}
 }
@@ -199,6 +221,7 @@ func (acc *damageAccumulator) count(p *tjBatch) {
 		a.counter.Add(p.tj)
 		return
 	}
+	a.spikes = append(a.spikes[:0], make([]bool, len(p.spans))...)
 	if acc.counted {
 		a.countSpans(p)
 	}
@@ -219,9 +242,12 @@ func (acc *damageAccumulator) count(p *tjBatch) {
 
 func (acc *damageAccumulator) record(device int, cycles []rainflow.Cycle) {
 	a := acc.sums[device]
-	for _, c := range cycles {
-		a.miner.Add(c.Range, c.Mean, c.OnTime, c.Count)
-		a.cycles += c.Count
+	for part := range slices.Chunk(cycles, listLen) {
+		for k := range part {
+			c := &part[k]
+			a.list.set(k, c.Range, c.Mean, c.OnTime, c.Count)
+		}
+		a.addList(len(part))
 	}
 	if acc.options.Cycles != nil && len(cycles) > 0 {
 		acc.options.Cycles(device, cycles)

@@ -7,7 +7,7 @@ import (
 )
 
 // The grid of operating points. A response per ampere is close to linear along each axis, and in the
-// period of the output. TestTheGridIsFineEnough holds the loss within 0.3 %, and the ripple within 1 %.
+// period of the output. TestTheGridIsFineEnough holds the loss within 0.5 %, and the ripple within 1 %.
 const (
 	currentNodes    = 32 // up to the peak, evenly in the square root
 	octaveBits      = 3  // the voltage and the switching frequency have 8 nodes an octave, and the output frequency half as many

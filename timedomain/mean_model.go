@@ -139,6 +139,9 @@ func (m *meanModel) returnToStartAngle(e stepper) {
 	last := m.rule.before(0)
 	moved := *last // as if that pass had ended at the starting angle
 	moved.turn -= m.output.end.turn
+	if m.steps[0].halvings != averaged {
+		m.addRipple(e, 0)
+	}
 	switch weight := continuity(last, &m.steps[0]); {
 	case !m.stepped && weight > 0.5:
 		*last = moved
@@ -148,18 +151,22 @@ func (m *meanModel) returnToStartAngle(e stepper) {
 	}
 }
 
+// addRipple adds the periodic ripple to the ripple modes, if the step before step k ran on the mean loss.
+func (m *meanModel) addRipple(e stepper, k int) {
+	if !m.stepped {
+		e.shiftByRipple(1, m.rule.before(k), m.mission.Step)
+		m.stepped = true
+	}
+}
+
 // division cuts the stepped part of a step into substeps. They are of equal length, except
 // that after a change of load the first is cut further, to follow the devices' own response.
 type division struct{ coarse, fine, count int } // halvings of the step, and the number of substeps
 
 // startStepping cuts the first 2^−halvings of step k into perPeriod to 2 perPeriod substeps a period.
-// After a step on the mean loss, it adds the periodic ripple to the ripple modes.
 func (m *meanModel) startStepping(e stepper, k int, perPeriod float64) (division, error) {
 	op, halvings := &m.steps[k], int(m.steps[k].halvings)
-	if !m.stepped {
-		e.shiftByRipple(1, m.rule.before(k), m.mission.Step)
-		m.stepped = true
-	}
+	m.addRipple(e, k)
 	periods := op.f * m.mission.Step
 	_, coarse := math.Frexp(max(periods*perPeriod, 0.5))
 	if coarse >= maxHalvings {

@@ -1,6 +1,8 @@
 package timedomain
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"example.org/wearbode/internal/cycling"
 	"example.org/wearbode/timedomain/rainflow"
 )
@@ -12,8 +14,8 @@ type averagedSpan struct {
 	periods, f  float64 // of the output up to its end, and Hz
 	// The ripple's valley and the ripple-free Tj in °C at a point within the span, which lies so many s before the end. That is above zero.
 	kneeValley, kneeFree, kneeAhead float64
-	valley, peak, free              float64 // °C at the end
-	middle                          float64 // °C, between the ripple's valley and peak on average
+	valley, peak, free              float64 // °C at the end; the first two are the extremes of short steps
+	swing, middle                   float64 // K and °C, of the ripple on average
 	onShare, second                 float64 // as in [rippleShape]
 }
 
@@ -55,53 +57,38 @@ func (p *spanPoints) flush(counter *rainflow.Counter) {
 // valleys and peaks. The spike is left out where a neighbour shows that it can only count as one more cycle of the ripple.
 func (p *spanPoints) add(spans []averagedSpan, k int) (spike bool) {
 	s, n := &spans[k], p.n
-	knee, spike := s.kneeValley, true
+	// The conditions are numbers, since a noisy load would make branches on them unpredictable.
+	knee, swing, needed := s.kneeValley, s.swing, 1
 	if k > 0 && k+1 < len(spans) && spans[k-1].after == spans[k+1].after {
 		before, next := &spans[k-1], &spans[k+1]
-		switch {
-		case next.peak >= s.peak && next.valley >= s.valley && next.kneeValley >= s.valley:
-			spike = !holdsPeriod(next.f, next.length)
-			// An overshoot of a quarter of the ripple, on a rise that goes on, is a cycle with under 1 % of the damage of one period.
-			if knee > s.valley && knee-s.valley < (s.peak-s.valley)/4 && before.valley <= s.valley {
-				knee = s.valley
-			}
-		case before.peak > s.peak && before.valley >= s.valley && knee >= s.valley:
-			spike = !holdsPeriod(before.f, before.length)
-		}
+		rising := bit(next.peak >= s.peak) & bit(next.valley >= s.valley) & bit(next.kneeValley >= s.valley) & bit(holdsPeriod(next.f, next.length))
+		falling := bit(before.peak > s.peak) & bit(before.valley >= s.valley) & bit(knee >= s.valley) & bit(holdsPeriod(before.f, before.length))
+		// An overshoot of a quarter of the ripple, on a rise that goes on, is a cycle with under 1 % of the damage of one period.
+		overshoot := rising & bit(knee > s.valley) & bit(4*(knee-s.valley) < swing) & bit(before.valley <= s.valley)
+		knee, needed = [2]float64{knee, s.valley}[overshoot&1], 1-(rising|falling)
 	}
-	var flank float64
-	if spike {
-		flank = spikeFlank(s.peak-s.valley, s.onShare, s.f, s.length)
-	}
-	ahead := s.kneeAhead
-	if ahead < 2*flank {
-		ahead = 2 * flank
-	}
-	if ahead < s.length {
-		p.set(n, s.end-ahead, knee, s.kneeFree, s.periods-s.f*ahead)
-		n++
-	}
-	if flank > 0 {
-		p.set(n, s.end-2*flank, s.valley, s.free, s.periods-2*flank*s.f)
-		p.set(n+1, s.end-flank, s.peak, s.free, s.periods-flank*s.f)
-		n += 2
-	}
+	flank := float64(needed) * spikeFlank(swing, s.onShare, s.f, s.length)
+	ahead, spikes := max(s.kneeAhead, 2*flank), bit(flank > 0)
+	p.set(n, s.end-ahead, knee, s.kneeFree, s.periods-s.f*ahead)
+	n += bit(ahead < s.length)
+	p.set(n, s.end-2*flank, s.valley, s.free, s.periods-2*flank*s.f)
+	p.set(n+1, s.end-flank, s.peak, s.free, s.periods-flank*s.f)
+	n += 2 * spikes
 	p.set(n, s.end, s.valley, s.free, s.periods)
 	p.n = n + 1
-	return flank > 0
+	return spikes > 0
 }
 
 // countSpans gives the counter a batch's points and spans, in their order.
 func (a *deviceDamage) countSpans(p *tjBatch) {
 	done := 0
-	a.spikes = a.spikes[:0]
 	for k := range p.spans {
 		if after := p.spans[k].after; after > done || a.points.n > len(a.points.tj)-4 {
 			a.points.flush(a.counter)
 			p.countPart(a.counter, done, after)
 			done = after
 		}
-		a.spikes = append(a.spikes, a.points.add(p.spans, k))
+		a.spikes[k] = a.points.add(p.spans, k)
 	}
 	a.points.flush(a.counter)
 	p.countPart(a.counter, done, len(p.tj))
@@ -111,42 +98,33 @@ func (a *deviceDamage) countSpans(p *tjBatch) {
 func (acc *damageAccumulator) addPeriods(p *tjBatch) {
 	a, slowest, listed := acc.sums[p.device], acc.envelopeHz, acc.options.Cycles != nil
 	a.batch = a.batch[:0]
-	for k := range p.spans {
-		s := &p.spans[k]
-		first := s.peak - s.valley
-		if first <= cycling.NoiseSwing || s.f < slowest {
-			continue
-		}
-		periods, onTime := s.f*s.length, s.onShare/s.f
-		count := periods
-		if k < len(a.spikes) {
-			count -= float64(bit(a.spikes[k]))
-		}
-		a.addRipple(first, s.middle, onTime, count, periods)
-		if listed && count > 0 {
-			a.batch = append(a.batch, rainflow.Cycle{Range: first, Mean: s.middle, Count: count, OnTime: onTime, Time: s.end})
-		}
-		if s.second > leastSecond*first {
-			mean := s.middle - (first-s.second)/2
-			a.addRipple(s.second, mean, onTime, periods, periods)
-			if listed {
-				a.batch = append(a.batch, rainflow.Cycle{Range: s.second, Mean: mean, Count: periods, OnTime: onTime, Time: s.end})
+	for first := 0; first < len(p.spans); first += listLen / 2 {
+		list, n := &a.list, 0
+		var periods [listLen]float64
+		for k := first; k < min(first+listLen/2, len(p.spans)); k++ {
+			s := &p.spans[k]
+			swing := s.swing
+			if swing <= cycling.NoiseSwing || s.f < slowest {
+				continue
+			}
+			all, onTime, from := s.f*s.length, s.onShare/s.f, n
+			list.set(n, swing, s.middle, onTime, max(all-float64(bit(a.spikes[k])), 0))
+			periods[n%listLen], n = all, n+1
+			if s.second > leastSecond*swing {
+				list.set(n, s.second, s.middle-(swing-s.second)/2, onTime, all)
+				periods[n%listLen], n = all, n+1
+			}
+			for i := from; listed && i < n; i++ {
+				if list.count[i] > 0 {
+					a.batch = append(a.batch, rainflow.Cycle{Range: list.swing[i], Mean: list.mean[i], Count: list.count[i], OnTime: onTime, Time: s.end})
+				}
 			}
 		}
+		a.ripple += floats.Dot(a.addList(n), periods[:n])
 	}
 	if len(a.batch) > 0 {
 		acc.options.Cycles(p.device, a.batch)
 	}
-}
-
-// addRipple adds so many periods of a cycle to the ripple's damage, and count of them to Miner's sum.
-func (a *deviceDamage) addRipple(swing, mean, onTime, count, periods float64) {
-	if count <= 0 {
-		a.ripple += periods * a.law.Damage(swing, mean, onTime)
-		return
-	}
-	a.cycles += count
-	a.ripple += periods / count * a.miner.Add(swing, mean, onTime, count)
 }
 
 // bit compiles to a flag, not to a branch.

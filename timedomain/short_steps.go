@@ -1,0 +1,62 @@
+package timedomain
+
+import "math"
+
+// shortSteps holds the averaged steps that wait to fill a period.
+type shortSteps struct {
+	length, periods float64 // s, and those that they hold
+	tj              float64 // °C; this and ripple are sums over the periods
+	ripple          rippleShape
+	// One step gives the share own of a half-wave's heat. The extremes in °C are those of Tj with that share of each step's own ripple.
+	own, low, high           float64
+	end, endPeriods, endFree float64 // as in [averagedSpan]
+	knee, kneeTj, kneeFree   float64 // s from their start to a first point, or 0 for none, and °C there
+}
+
+// joinShortSteps adds device j's averaged steps from first on to those before them. The counter gets a span each time that they fill a period.
+func (e *inverter) joinShortSteps(r *remainder, j, first int, steps []operatingPoint, resumed bool) {
+	last, step, length, sum := len(r.points)-1, e.mission.Step, r.whole().length, &e.short[j]
+	tj, free, ripples := r.tj[j][last][:len(steps)], r.rippleFree[j][last][:len(steps)], e.ripples[:len(steps)]
+	if resumed && first == 0 {
+		sum.knee, sum.kneeTj, sum.kneeFree = resumedPoint(&steps[0], length), tj[0], free[0]
+	}
+	for i := first; i < len(steps); i++ {
+		op, s := &steps[i], &ripples[i]
+		periods := op.f * length
+		if sum.length == 0 {
+			sum.own, sum.low, sum.high = min(2*periods, 1), math.Inf(1), math.Inf(-1)
+		}
+		sum.low, sum.high = min(sum.low, tj[i]+sum.own*s.valley), max(sum.high, tj[i]+sum.own*s.peak)
+		sum.length, sum.periods, sum.tj = sum.length+length, sum.periods+periods, sum.tj+periods*tj[i]
+		sum.ripple.valley, sum.ripple.peak = sum.ripple.valley+periods*s.valley, sum.ripple.peak+periods*s.peak
+		sum.ripple.onShare, sum.ripple.second = sum.ripple.onShare+periods*s.onShare, sum.ripple.second+periods*s.second
+		sum.end, sum.endPeriods, sum.endFree = float64(op.sample+1)*step, op.periods+op.f*step, free[i]
+		if sum.periods >= 1 {
+			e.sendShortSteps(j)
+		}
+	}
+}
+
+// flushShortSteps gives the counters the steps that wait to fill a period, if there are any.
+func (e *inverter) flushShortSteps() {
+	for j := range e.short {
+		if e.short[j].length > 0 {
+			e.sendShortSteps(j)
+		}
+	}
+}
+
+func (e *inverter) sendShortSteps(j int) {
+	sum, span := &e.short[j], &e.damage.addSpans(j, 1)[0]
+	perPeriod := 1 / sum.periods
+	valley, peak := sum.ripple.valley*perPeriod, sum.ripple.peak*perPeriod
+	span.end, span.length, span.periods, span.f = sum.end, sum.length, sum.endPeriods, sum.periods/sum.length
+	span.valley, span.peak, span.free = sum.low+(1-sum.own)*valley, sum.high+(1-sum.own)*peak, sum.endFree
+	span.swing, span.middle = peak-valley, sum.tj*perPeriod+(valley+peak)/2
+	span.onShare, span.second = sum.ripple.onShare*perPeriod, sum.ripple.second*perPeriod
+	span.kneeValley, span.kneeFree, span.kneeAhead = span.valley, sum.kneeFree, sum.length-sum.knee
+	if sum.knee > 0 {
+		span.kneeValley = sum.kneeTj + valley
+	}
+	*sum = shortSteps{}
+}
