@@ -74,12 +74,26 @@ func Float(b []byte, i int, mark byte) (float64, int) {
 // eightDigits returns the value and the number of the digits that lead the
 // eight characters in word.
 func eightDigits(word uint64) (uint64, int) {
-	word ^= 0x3030303030303030
-	n := bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) >> 3
-	word <<= uint(64 - 8*n)
-	word = (word * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
-	word = (word * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
-	return word * (10000<<32 + 1) >> 32, n
+	word ^= zeros
+	n := bits.TrailingZeros64(nonDigits(word)) >> 3
+	return decimal(word << uint(64-8*n)), n
+}
+
+// A word holds eight characters, the first in its lowest byte.
+const (
+	eachByte = 0x0101010101010101
+	topBits  = 0x80 * eachByte
+	zeros    = '0' * eachByte // word ^ zeros has the value of each digit
+)
+
+// nonDigits sets the top bit of each byte that is above 9. After a byte above 127 it may set one too many.
+func nonDigits(values uint64) uint64 { return (values + 0x76*eachByte | values) & topBits }
+
+// decimal returns the number that the values of eight digits spell.
+func decimal(values uint64) uint64 {
+	values = (values * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
+	values = (values * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
+	return values * (10000<<32 + 1) >> 32
 }
 
 // exponent reads the exponent whose letter is b[at]. Without digits it is none.
@@ -152,67 +166,14 @@ func scale(mantissa uint64, exp int) (float64, bool) {
 		return 0, mantissa == 0
 	}
 	power := tens()[maxTen+exp]
-	zeros := bits.LeadingZeros64(mantissa)
-	product, _ := bits.Mul64(mantissa<<zeros, power.lead)
+	shift := bits.LeadingZeros64(mantissa)
+	product, _ := bits.Mul64(mantissa<<shift, power.lead)
 	drop := 10 + product>>63
 	half := uint64(1) << (drop - 1)
 	if rest := product & (2*half - 1); rest == half || rest == half-1 {
 		return 0, false
 	}
 	rounded := (product>>(drop-1) + 1) >> 1 // its leading bit adds one to the exponent
-	biased := power.exp + 64 - zeros + int(drop) + 52 + 1022
+	biased := power.exp + 64 - shift + int(drop) + 52 + 1022
 	return math.Float64frombits(uint64(biased)<<52 + rounded), true
-}
-
-// window is the text from the start of a line on. It is indexed by a byte,
-// which spares the checks of its bounds.
-type window [256]byte
-
-// Pairs reads lines of two short numbers, such as "12.345,-6.7", into left and
-// right. It stops at any other line, and near the end of text, and returns the
-// lines and the bytes that it has read. Its results are those of Float, in half
-// the time.
-func Pairs(left, right []float64, text []byte, sep, mark byte) (lines, read int) {
-	right = right[:len(left)]
-	for ; lines < len(left) && read+len(window{}) <= len(text); lines++ {
-		w := (*window)(text[read:])
-		x, i, ok := w.short(0, mark)
-		if !ok || w[i] != sep {
-			break
-		}
-		y, i, ok := w.short(i+1, mark)
-		if w[i] == '\r' {
-			i++
-		}
-		if !ok || w[i] != '\n' {
-			break
-		}
-		left[lines], right[lines] = x, y
-		read += int(i) + 1
-	}
-	return lines, read
-}
-
-var signs = [2]float64{1, -1}
-
-// short reads a number of up to 15 characters without an exponent, and returns the index after it.
-func (w *window) short(i uint8, mark byte) (float64, uint8, bool) {
-	const far = 64 // keeps the index from wrapping round
-	var negative uint8
-	if w[i] == '-' {
-		negative = 1
-	}
-	i += negative
-	start, mantissa := i, 0
-	for d := w[i] - '0'; d < 10 && i < far; d = w[i] - '0' {
-		mantissa, i = mantissa*10+int(d), i+1
-	}
-	point := i
-	if w[i] == mark && i > start {
-		point, i = i+1, i+1
-		for d := w[i] - '0'; d < 10 && i < far; d = w[i] - '0' {
-			mantissa, i = mantissa*10+int(d), i+1
-		}
-	}
-	return float64(mantissa) / exactTens[(i-point)&15] * signs[negative&1], i, i-start-1 < 15
 }

@@ -35,41 +35,37 @@ func (f *File) newParser(chosen []int) *parser {
 		}
 	}
 	p.plan = plan
-	p.pair = f.cells == 2 && len(chosen) == 2 && plan[0].kind == cell.Number && plan[1].kind == cell.Number && f.sep != single
+	p.plain = f.plainRow(plan)
 	return p
 }
 
-// pairs reads lines of two plain numbers from i on, and returns where it stopped.
-func (p *parser) pairs(b *block, i int) int {
-	text, sep, row := b.text, p.sep, b.rows
-	left, right := b.columns[p.plan[0].slot], b.columns[p.plan[1].slot]
-	leftMark, rightMark := p.plan[0].numbers.Mark, p.plan[1].numbers.Mark
-	for wait := 0; ; wait-- {
-		if wait <= 0 && leftMark == rightMark {
-			lines, read := cell.Pairs(left[row:], right[row:], text[i:], sep, leftMark)
-			row, i = row+lines, i+read
-			if lines < 4 {
-				wait = 64 // the numbers are of a longer kind
-			}
-		}
-		x, at := cell.Float(text, i, leftMark)
-		if at < 0 || text[at] != sep {
-			break
-		}
-		y, at := cell.Float(text, at+1, rightMark)
-		if at < 0 {
-			break
-		}
-		if text[at] != '\n' {
-			if at++; text[at-1] != '\r' || text[at] != '\n' {
-				break
-			}
-		}
-		left[row], right[row] = x, y
-		row, i = row+1, at+1
+// plainRow returns the layout for [cell.Rows], or nil unless all that is read is numbers.
+func (f *File) plainRow(plan []step) []cell.Field {
+	const mostUnread = 4 // cells at the end of a line; lineEnd passes over more of them in less time
+	const mostCells = 64 // each takes 2 kB
+	if f.cells > min(len(f.columns), len(plan)+mostUnread, mostCells) {
+		return nil
 	}
-	b.rows = row
-	return i
+	for _, s := range plan {
+		if s.slot >= 0 && s.kind > cell.Number {
+			return nil
+		}
+	}
+	fields := cell.NewFields(f.cells, f.sep)
+	for i := range fields {
+		fields[i].Mark = f.columns[i].numbers.Mark
+	}
+	return fields
+}
+
+// plainRows reads lines of plain numbers from i on, and returns where it stopped.
+func (p *parser) plainRows(b *block, i int) int {
+	for slot, field := range p.chosen {
+		p.plain[field].Values = b.columns[slot][b.rows:]
+	}
+	rows, read := cell.Rows(p.plain, b.text[i:])
+	b.rows += rows
+	return i + read
 }
 
 // parseLineFast reads the line at i and returns the start of the next one, or 0.

@@ -46,8 +46,8 @@ type block struct {
 type parser struct {
 	*File
 	chosen []int
-	plan   []step // nil when no line can take the fast path
-	pair   bool   // the rows are two plain numbers
+	plan   []step       // nil when no line can take the fast path
+	plain  []cell.Field // nil when no line can take the fastest one
 	split  [][]byte
 }
 
@@ -57,9 +57,12 @@ func (p *parser) parse(b *block) {
 		b.columns[i] = slices.Grow(c[:0], most)[:most]
 	}
 	b.rows, b.events = 0, b.events[:0]
-	for i := 0; ; {
-		if p.pair {
-			i = p.pairs(b, i)
+	for i, wait := 0, 0; ; wait-- {
+		if p.plain != nil && wait <= 0 {
+			start := i
+			if i = p.plainRows(b, i); i == start {
+				wait = 16 // lines, since the next ones are likely to be of the same kind
+			}
 		}
 		if i == len(b.text) {
 			return

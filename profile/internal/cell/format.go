@@ -1,0 +1,90 @@
+package cell
+
+import (
+	"bytes"
+	"encoding/binary"
+)
+
+// format says where the sign, the digits, the mark and the end stand in a short cell, such as "-ddd.dd,".
+// A column has few formats, and with its format a cell is checked and read without a loop.
+type format struct {
+	low, high       [2]uint64 // the range of each character
+	whole, fraction [2]uint64 // select the value of each digit ahead of the mark, and behind it
+	divisor         float64   // of the digits, padded with zeros to 8, or to 15 if long; it has the sign
+	length          int       // in bytes, with the end
+	signed          int       // 1 after a minus
+	long            bool
+}
+
+// noFormat fits no cell.
+var noFormat = format{low: [2]uint64{1}}
+
+// longestFormat is in bytes, with the cell's end. It leaves at most 15 digits, which a float64 holds exactly.
+const longestFormat = 16
+
+// window is the text from the start of a cell on. Its fixed length spares the checks of its bounds.
+type window [longestFormat + 2]byte
+
+func (w *window) word(at int) uint64 { return binary.LittleEndian.Uint64(w[at:]) }
+
+// key has a bit for each of the first eight characters, which tells a digit from a sign, a mark and most separators.
+func (w *window) key() uint8 {
+	const gather = 0x0102040810204080 >> 4
+	return uint8(w.word(0) & (0x10 * eachByte) * gather >> 56)
+}
+
+// formatOf returns the format of a cell with its end. It is not ok unless that holds a number without an exponent or a plus sign.
+func formatOf(cell []byte, mark byte) (*format, bool) {
+	f := format{length: len(cell)}
+	number, negative := bytes.CutPrefix(bytes.TrimSuffix(cell[:len(cell)-1], []byte{'\r'}), []byte{'-'})
+	var low, high, whole, fraction [longestFormat]byte
+	if negative {
+		f.signed = 1
+	}
+	for i := range high {
+		high[i] = 0x7f
+	}
+	copy(low[:], cell)
+	copy(high[:], cell)
+	digits, point := 0, -1
+	for i, c := range number {
+		switch at := i + f.signed; {
+		case c == mark && point < 0:
+			point = i
+		case c-'0' > 9:
+			return nil, false
+		case point < 0:
+			low[at], high[at], whole[digits], digits = '0', '9', 0xf, digits+1
+		default:
+			low[at], high[at], fraction[digits], digits = '0', '9', 0xf, digits+1
+		}
+	}
+	if point < 0 {
+		point = digits
+	}
+	padded := 8
+	if f.long = digits > 8; f.long {
+		padded = 15
+	}
+	if f.divisor = exactTens[padded-point]; negative {
+		f.divisor = -f.divisor
+	}
+	f.low, f.high, f.whole, f.fraction = words(low), words(high), words(whole), words(fraction)
+	return &f, digits > 0
+}
+
+func words(b [longestFormat]byte) [2]uint64 {
+	return [2]uint64{binary.LittleEndian.Uint64(b[:]), binary.LittleEndian.Uint64(b[8:])}
+}
+
+// fits reports whether each character is in its range. The first that is not sets the top bit of one of its differences.
+func (f *format) fits(w *window) bool {
+	a, b := w.word(0), w.word(8)
+	return ((a-f.low[0])|(f.high[0]-a)|(b-f.low[1])|(f.high[1]-b))&topBits == 0
+}
+
+// digits returns the values of the first eight digits, or for half 1 of the others.
+func (f *format) digits(w *window, half int) uint64 {
+	from := (*[longestFormat + 1]byte)(w[f.signed&1:])
+	return binary.LittleEndian.Uint64(from[8*half:])&f.whole[half] | binary.LittleEndian.Uint64(from[8*half+1:])&f.fraction[half]
+}
