@@ -33,12 +33,8 @@ func Welch(record []float64, step float64, segment int) (bands Bands, lost float
 	}
 	taper, hop := window.Hann(segment + 1)[:segment], segment-segment/2 // go-dsp's window is symmetric; this one repeats
 	count := (p.n-segment)/hop + 1
-	power, err := sumOfPeriodograms(context.Background(), count, segment, func(dst []float64, index int) {
-		x := record[index*hop:][:len(taper)]
-		mean := meanOf(x)
-		for i, w := range taper {
-			dst[i] = (x[i] - mean) * w
-		}
+	power, err := sumOfPeriodograms(context.Background(), count, segment, func(_ []float64, index int) (_, _ []float64) {
+		return record[index*hop:][:segment], taper
 	})
 	resolution, scale := 1/(float64(segment)*step), 1/(float64(count)*float64(segment)*floats.Dot(taper, taper))
 	bands = make(Bands, segment/2)
@@ -61,31 +57,26 @@ func SegmentSamples(seconds, step float64) int {
 	return int(min(max(math.Round(seconds/step), 1), math.MaxInt32))
 }
 
-// sumOfPeriodograms returns Σ |X|² over count segments of a length, with the
-// negative frequencies folded in. The function fills dst with a segment.
-func sumOfPeriodograms(ctx context.Context, count, length int, segment func(dst []float64, index int)) ([]float64, error) {
+// sumOfPeriodograms returns Σ |X|² over count segments, each less its mean, tapered and padded to a length, with the negative
+// frequencies folded in. The function returns a segment's samples, for which it may use buffer, and a taper that is as long.
+func sumOfPeriodograms(ctx context.Context, count, length int, segment func(buffer []float64, index int) (x, taper []float64)) ([]float64, error) {
 	// Two segments are transformed as one complex sequence. Folding its spectrum adds theirs up.
 	const mostJobs = 16
 	pairs := ceilDiv(count, 2)
 	sums := make([][]float64, min(pairs, mostJobs))
 	err := inParallel(ctx, len(sums), func() func(int) {
-		t, a, b, z := fft.New(length), make([]float64, length), make([]float64, length), make([]complex128, length)
+		t, buffers, z := fft.New(length), make([]float64, 2*length), make([]complex128, length)
 		return func(job int) {
 			sum := make([]float64, length/2+1)
 			for pair := job; pair < pairs && ctx.Err() == nil; pair += len(sums) {
-				segment(a, 2*pair)
+				var b, taperB []float64
+				a, taperA := segment(buffers[:length], 2*pair)
 				if 2*pair+1 < count {
-					segment(b, 2*pair+1)
-				} else {
-					clear(b)
+					b, taperB = segment(buffers[length:], 2*pair+1)
 				}
-				for i := range z {
-					z[i] = complex(a[i], b[i])
-				}
+				taperPair(z, a, taperA, b, taperB)
 				t.Complex(z)
-				for k := 1; k < len(sum); k++ {
-					sum[k] += squared(z[k]) + squared(z[length-k])
-				}
+				addFolded(sum, z)
 			}
 			sums[job] = sum
 		}
@@ -100,15 +91,42 @@ func sumOfPeriodograms(ctx context.Context, count, length int, segment func(dst 
 	return sums[0], nil
 }
 
-// meanOf is exact for a constant, and does not depend on where x lies in memory.
+// taperPair fills the real part of z from a and the imaginary part from b: less the mean, tapered, and padded with zeros.
+func taperPair(z []complex128, a, taperA, b, taperB []float64) {
+	meanA, meanB, both := meanOf(a), meanOf(b), min(len(a), len(b))
+	x, y, wx, wy := a[:both], b[:both], taperA[:both], taperB[:both]
+	for i := range z[:both] {
+		z[i] = complex((x[i]-meanA)*wx[i], (y[i]-meanB)*wy[i])
+	}
+	clear(z[both:])
+	for i := both; i < len(a); i++ {
+		z[i] = complex((a[i]-meanA)*taperA[i], 0)
+	}
+	for i := both; i < len(b); i++ {
+		z[i] = complex(0, (b[i]-meanB)*taperB[i])
+	}
+}
+
+// addFolded adds to each bin above 0 Hz the power of z at that frequency and at its negative.
+func addFolded(sum []float64, z []complex128) {
+	for k := 1; k < len(sum); k++ {
+		sum[k] += squared(z[k]) + squared(z[len(z)-k])
+	}
+}
+
+// meanOf is exact for a constant, and does not depend on where x lies in memory. It is 0 without samples.
 func meanOf(x []float64) float64 {
-	first, n := x[0], float64(len(x))
-	var a, b float64
-	for ; len(x) > 1; x = x[2:] {
-		a, b = a+(x[0]-first), b+(x[1]-first)
+	if len(x) == 0 {
+		return 0
 	}
-	if len(x) == 1 {
-		a += x[0] - first
+	first, whole := x[0], len(x)&^3
+	var a, b, c, d float64
+	for i := 0; i < whole; i += 4 {
+		v := x[i : i+4 : i+4]
+		a, b, c, d = a+(v[0]-first), b+(v[1]-first), c+(v[2]-first), d+(v[3]-first)
 	}
-	return first + (a+b)/n
+	for _, v := range x[whole:] {
+		a += v - first
+	}
+	return first + (a+b+c+d)/float64(len(x))
 }

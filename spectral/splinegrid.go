@@ -1,0 +1,161 @@
+package spectral
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"example.org/wearbode/internal/fft"
+)
+
+// splineGrid carries the slow part of a period on fewer nodes, by cubic B-splines.
+// Each spline spans four cells, and its response sinc⁴ is divided out.
+//
+// Only the lowest eighth of the grid's bins is in use. So the nodes are dealt out
+// to several phases, whose short transforms fit into the cache and run in parallel.
+type splineGrid struct {
+	n, cells int // samples and cells in the period
+	// Node j is phases[j%len(phases)][j/len(phases)]. Both transform and synthesise overwrite them.
+	phases [][]complex128
+	bins   []gridBin // up to the crossover
+}
+
+type gridBin struct {
+	delay      complex128 // by one cell
+	correction float64    // 1 over the splines' response; 0 for the mean
+}
+
+// jobLength is the number of cells or bins that a goroutine takes at a time.
+const jobLength = 2048
+
+// newSplineGrid gives the crossover eight cells a cycle, which holds aliases below 5e-4.
+func newSplineGrid(n int) *splineGrid {
+	g := &splineGrid{n: n, cells: 2 * fft.QuickLength(int(4*crossover*float64(n))+1), bins: make([]gridBin, int(crossover*float64(n))+1)}
+	phases := 8
+	for g.cells%phases != 0 {
+		phases--
+	}
+	g.phases = slices.Collect(slices.Chunk(make([]complex128, g.cells), g.cells/phases))
+	return g
+}
+
+// inJobs calls do on all cores, for ranges that together reach from 0 to count.
+func inJobs(ctx context.Context, count int, do func(first, end int)) {
+	_ = inParallel(ctx, ceilDiv(count, jobLength), func() func(int) { // the callers' callers ask ctx
+		return func(job int) { do(job*jobLength, min(count, (job+1)*jobLength)) }
+	})
+}
+
+// eachPhase calls do on all cores, with a transform of a phase's length.
+func (g *splineGrid) eachPhase(ctx context.Context, do func(t *fft.Transform, phase int)) {
+	_ = inParallel(ctx, len(g.phases), func() func(int) {
+		t := fft.New(len(g.phases[0]))
+		return func(phase int) { do(t, phase) }
+	})
+}
+
+// firstSample returns the index of the first sample in a cell.
+func (g *splineGrid) firstSample(cell int) int { return mulDiv(cell, g.n, g.cells) }
+
+// transform returns the bins of the period's transform up to the crossover. They are incomplete once ctx has ended.
+func (g *splineGrid) transform(ctx context.Context, p *periodicRecord) []complex128 {
+	inJobs(ctx, g.cells, func(first, end int) { g.spread(p, first, end) })
+	g.eachPhase(ctx, func(t *fft.Transform, phase int) { t.Complex(g.phases[phase]) })
+	slow := make([]complex128, len(g.bins))
+	inJobs(ctx, len(slow), func(first, end int) {
+		for k := max(first, 1); k < end; k++ {
+			x := math.Pi * float64(k) / float64(g.cells)
+			sin, cos := math.Sincos(x)
+			half, inverse := complex(cos, -sin), x/sin
+			b := gridBin{half * half, inverse * inverse * inverse * inverse}
+			var sum complex128
+			for _, phase := range slices.Backward(g.phases) {
+				sum = sum*b.delay + phase[k]
+			}
+			g.bins[k], slow[k] = b, scaled(sum, b.correction)
+		}
+	})
+	return slow
+}
+
+// spread sets the nodes from first to below end. Node j gets its share of the samples in the cells j − 2 to j + 1.
+func (g *splineGrid) spread(p *periodicRecord, first, end int) {
+	buffer, rate := make([]float64, g.n/g.cells+1), float64(g.cells)/float64(g.n)
+	phase, index := first%len(g.phases), first/len(g.phases)
+	var a, b, c float64 // the unfinished nodes, times 6
+	cell := (first - 2 + g.cells) % g.cells
+	from := g.firstSample(cell)
+	for node := first - 3; node < end; node++ {
+		to := g.firstSample(cell + 1)
+		m0, m1, m2, m3 := moments(p.samples(buffer[:to-from], from), p.mean, float64(from)*rate-float64(cell), rate)
+		if node >= first {
+			g.phases[phase][index] = complex((a+m0-3*(m1-m2)-m3)*(1.0/6), 0)
+			if phase++; phase == len(g.phases) {
+				phase, index = 0, index+1
+			}
+		}
+		a, b, c = b+4*m0-6*m2+3*m3, c+m0+3*(m1+m2-m3), m3
+		if cell, from = cell+1, to; cell == g.cells {
+			cell, from = 0, 0
+		}
+	}
+}
+
+// moments returns the sums of x − mean times the powers of t, which rises by rate from each sample to the next.
+func moments(x []float64, mean, t, rate float64) (m0, m1, m2, m3 float64) {
+	for _, v := range x {
+		v -= mean
+		m0, m1, m2, m3 = m0+v, m1+v*t, m2+v*t*t, m3+v*t*t*t
+		t += rate
+	}
+	return m0, m1, m2, m3
+}
+
+// synthesise sets the nodes to carry Σ bin(k) exp(2πi jk/n), for k from 1 up to the crossover. It calls bin from all cores.
+func (g *splineGrid) synthesise(ctx context.Context, bin func(k int) complex128) {
+	inJobs(ctx, len(g.bins), func(first, end int) {
+		for k := max(first, 1); k < end; k++ {
+			z, advance := scaled(bin(k), g.bins[k].correction), cmplx.Conj(g.bins[k].delay)
+			for _, phase := range g.phases {
+				phase[len(phase)-k], z = z, z*advance // in reverse order, which makes the transform the inverse
+			}
+		}
+	})
+	g.eachPhase(ctx, func(t *fft.Transform, phase int) {
+		z := g.phases[phase]
+		clear(z[:len(z)-len(g.bins)+1])
+		t.Complex(z)
+	})
+}
+
+// add adds the signal that the nodes carry to z, from sample first on.
+func (g *splineGrid) add(z []complex128, first int) {
+	rate, cell := float64(g.cells)/float64(g.n), int(int64(first)*int64(g.cells)/int64(g.n))
+	node := (cell - 1 + g.cells) % g.cells
+	phase, index := node%len(g.phases), node/len(g.phases)
+	next := func() complex128 {
+		value := g.phases[phase][index]
+		if phase++; phase == len(g.phases) {
+			if phase, index = 0, index+1; index == len(g.phases[0]) {
+				index = 0
+			}
+		}
+		return value
+	}
+	for a, b, c := next(), next(), next(); len(z) > 0; cell++ {
+		d := next()
+		count := min(len(z), g.firstSample(cell+1)-first)
+		addCubic(z[:count], float64(first)*rate-float64(cell), rate,
+			scaled(a+c+scaled(b, 4), 1.0/6), scaled(c-a, 0.5), scaled(a+c, 0.5)-b, scaled(d-a, 1.0/6)+scaled(b-c, 0.5))
+		a, b, c, z, first = b, c, d, z[count:], first+count
+	}
+}
+
+// addCubic adds c0 + c1 t + c2 t² + c3 t³ to z, with t rising by rate from each point to the next.
+func addCubic(z []complex128, t, rate float64, c0, c1, c2, c3 complex128) {
+	for i := range z {
+		z[i] += c0 + scaled(c1+scaled(c2+scaled(c3, t), t), t)
+		t += rate
+	}
+}
