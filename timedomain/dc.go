@@ -132,27 +132,29 @@ func (e *dcEngine) solveBands(current, free, rise float64) (loss float64, ok boo
 }
 
 // advanceLinear serves where the loss does not depend on Tj. It runs the modes
-// three at a time, so that their states stay in registers.
+// five at a time, so that their states stay in registers. Few networks have more.
 func (e *dcEngine) advanceLinear(current, loss, tj []float64) {
 	loss, tj = loss[:len(current)], tj[:len(current)]
 	q, ambient := e.bands[0].base, e.net.ambient
 	for k, i := range current {
 		loss[k], tj[k] = q.at(math.Abs(i)), ambient
 	}
-	for first := 0; first < len(e.net.x); first += 3 {
-		var m [3]mode
-		var x [3]float64
+	for first := 0; first < len(e.net.x); first += 5 {
+		var m [5]mode
+		var x [5]float64
 		copy(m[:], e.step.modes[first:])
 		copy(x[:], e.net.x[first:])
-		x0, x1, x2 := x[0], x[1], x[2]
+		x0, x1, x2, x3, x4 := x[0], x[1], x[2], x[3], x[4]
 		for k, p := range loss {
 			p += denormalGuard
 			x0 = m[0].decay*x0 + m[0].in[0]*p
 			x1 = m[1].decay*x1 + m[1].in[0]*p
 			x2 = m[2].decay*x2 + m[2].in[0]*p
-			tj[k] += m[0].out[0]*x0 + m[1].out[0]*x1 + m[2].out[0]*x2
+			x3 = m[3].decay*x3 + m[3].in[0]*p
+			x4 = m[4].decay*x4 + m[4].in[0]*p
+			tj[k] += m[0].out[0]*x0 + m[1].out[0]*x1 + m[2].out[0]*x2 + (m[3].out[0]*x3 + m[4].out[0]*x4)
 		}
-		copy(e.net.x[first:], []float64{x0, x1, x2})
+		copy(e.net.x[first:], []float64{x0, x1, x2, x3, x4})
 	}
 }
 

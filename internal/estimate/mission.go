@@ -184,7 +184,9 @@ func (e *estimator) alphaNorm(ctx context.Context, index int) (a alphaNorm, err 
 
 // tjRecord prepares a signal of a device's Tj. A single run starts from ambient, ahead of its first step.
 func (e *estimator) tjRecord(tj []float64) ([]float64, error) {
-	if low := floats.Min(tj); floats.Max(tj)-low <= cycling.NoiseSwing { // rainflow does not count such swings either
+	swings := slices.ContainsFunc(tj, func(v float64) bool { return math.Abs(v-tj[0]) > cycling.NoiseSwing }) // spares most records a pass
+	if !swings && floats.Max(tj)-floats.Min(tj) <= cycling.NoiseSwing {                                       // rainflow does not count such swings either
+		low := floats.Min(tj)
 		for k := range tj {
 			tj[k] = low
 		}
