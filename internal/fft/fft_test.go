@@ -82,7 +82,7 @@ func TestQuickLength(t *testing.T) {
 }
 
 func BenchmarkComplex(b *testing.B) {
-	for _, n := range []int{4096, 6000, 8191, 16384, 1 << 18} {
+	for _, n := range []int{4096, 6000, 8191, 8192, 16384, 1 << 18} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			transform, input, z := New(n), noise(n), make([]complex128, n)
 			for b.Loop() {

@@ -21,6 +21,9 @@ func newStage(radix, length int) stage {
 func (s stage) run(to, from []complex128) {
 	gap := len(from) / s.radix
 	stride := gap / s.count
+	if s.runOnVectors(to, from, stride) {
+		return
+	}
 	if s.radix == 4 && stride == 1 {
 		firstRadix4(to, from, s.twiddles)
 		return
