@@ -108,17 +108,21 @@ func (s *splitFFT) filter(ctx context.Context, gain func(float64) float64, g *al
 		fastGain[j] = gain(frequency/s.step) * fastShare(frequency) * 2 * oneSided(j, blockLength) / blockLength
 	}
 	blockSums := make([]momentSums, ceilDiv(s.n, hop))
-	err := inParallel(ctx, len(blockSums), func() func(int) {
-		t, buffer, z := fft.New(blockLength), make([]float64, blockLength), make([]complex128, blockLength)
-		return func(block int) {
-			x := s.samples(buffer, block*hop-blockMargin)
-			for j, bin := range t.Real(z, x, s.mean) {
-				z[j] = scaled(bin, fastGain[j])
+	err := inParallel(ctx, ceilDiv(len(blockSums), 2), func() func(int) {
+		t, buffers := fft.New(blockLength), make([]float64, 2*blockLength)
+		z := [2][]complex128{make([]complex128, blockLength), make([]complex128, blockLength)}
+		return func(pair int) {
+			var x [2][]float64
+			for i := range x {
+				x[i] = s.samples(buffers[i*blockLength:][:blockLength], (2*pair+i)*hop-blockMargin)
 			}
-			t.Synthesise(z, len(fastGain))
-			end := blockMargin + min(hop, s.n-block*hop)
-			s.grid.add(z[blockMargin:end], block*hop)
-			blockSums[block] = g.sum(x[blockMargin-1], x[blockMargin:end], z[blockMargin:end])
+			t.FilterPair(z, x, s.mean, fastGain)
+			for i := range min(2, len(blockSums)-2*pair) {
+				block := 2*pair + i
+				end := blockMargin + min(hop, s.n-block*hop)
+				s.grid.add(z[i][blockMargin:end], block*hop)
+				blockSums[block] = g.sum(x[i][blockMargin-1], x[i][blockMargin:end], z[i][blockMargin:end])
+			}
 		}
 	})
 	var total momentSums

@@ -68,6 +68,25 @@ func (t *Transform) Synthesise(z []complex128, bins int) {
 	t.Complex(z)
 }
 
+// FilterPair filters two real sequences. Each z is what Real and Synthesise make of its x − offset, with bin k
+// multiplied by gain[k] in between and without bin 0. One forward transform serves both.
+func (t *Transform) FilterPair(z [2][]complex128, x [2][]float64, offset float64, gain []float64) {
+	n := t.n
+	first, second, xFirst, xSecond := z[0][:n], z[1][:n], x[0][:n], x[1][:n]
+	for j := range first {
+		first[j] = complex(xFirst[j]-offset, xSecond[j]-offset)
+	}
+	t.Complex(first)
+	for k := 1; k <= n/2; k++ { // the bins go in reverse order, which makes the next transform the inverse
+		a, b, g := first[k], cmplx.Conj(first[n-k]), gain[k]/2
+		first[n-k], second[n-k] = scale(a+b, g), scale(timesMinusI(a-b), g)
+	}
+	for _, bins := range z {
+		clear(bins[:n-n/2])
+		t.Complex(bins)
+	}
+}
+
 func (t *Transform) scratch(p *plan) []complex128 {
 	if len(t.work) < p.workSize() {
 		t.work = make([]complex128, p.workSize())

@@ -62,6 +62,26 @@ func TestAgreesWithGoDSP(t *testing.T) {
 	}
 }
 
+func TestFilterPairAgreesWithOneAtATime(t *testing.T) {
+	for _, n := range lengths() {
+		transform, z := New(n), [2][]complex128{noise(n), noise(n)}
+		var x [2][]float64
+		var gain []float64
+		for _, v := range z[0] {
+			x[0], x[1], gain = append(x[0], real(v)), append(x[1], imag(v)), append(gain, real(v)/float64(n))
+		}
+		transform.FilterPair(z, x, 3, gain)
+		for i := range x {
+			want := make([]complex128, n)
+			for k, bin := range transform.Real(want, x[i], 3) {
+				want[k] = scale(bin, gain[k]*float64(min(k, 1)))
+			}
+			transform.Synthesise(want, n/2+1)
+			same(t, "FilterPair", n, z[i], want)
+		}
+	}
+}
+
 func TestALongPrimeLengthFindsItsLine(t *testing.T) {
 	const n, line = 100003, 31415
 	z, want := make([]complex128, n), make([]complex128, n)
