@@ -42,7 +42,7 @@ func newSplineGrid(n int) *splineGrid {
 
 // inJobs calls do on all cores, for ranges that together reach from 0 to count.
 func inJobs(ctx context.Context, count int, do func(first, end int)) {
-	_ = inParallel(ctx, ceilDiv(count, jobLength), func() func(int) { // the callers' callers ask ctx
+	_ = inParallel(ctx, ceilDiv(count, jobLength), func() func(int) { // whoever uses the result asks ctx
 		return func(job int) { do(job*jobLength, min(count, (job+1)*jobLength)) }
 	})
 }
@@ -57,6 +57,9 @@ func (g *splineGrid) eachPhase(ctx context.Context, do func(t *fft.Transform, ph
 
 // firstSample returns the index of the first sample in a cell.
 func (g *splineGrid) firstSample(cell int) int { return mulDiv(cell, g.n, g.cells) }
+
+// cellOf returns the cell that holds a sample.
+func (g *splineGrid) cellOf(sample int) int { return int(int64(sample) * int64(g.cells) / int64(g.n)) }
 
 // transform returns the bins of the period's transform up to the crossover. They are incomplete once ctx has ended.
 func (g *splineGrid) transform(ctx context.Context, p *periodicRecord) []complex128 {
@@ -129,33 +132,50 @@ func (g *splineGrid) synthesise(ctx context.Context, bin func(k int) complex128)
 	})
 }
 
-// add adds the signal that the nodes carry to z, from sample first on.
-func (g *splineGrid) add(z []complex128, first int) {
-	rate, cell := float64(g.cells)/float64(g.n), int(int64(first)*int64(g.cells)/int64(g.n))
-	node := (cell - 1 + g.cells) % g.cells
+// nodes returns the nodes that reach the samples from first to below end. It reuses buffer.
+func (g *splineGrid) nodes(buffer []complex128, first, end int) []complex128 {
+	node := (g.cellOf(first) - 1 + g.cells) % g.cells
 	phase, index := node%len(g.phases), node/len(g.phases)
-	next := func() complex128 {
-		value := g.phases[phase][index]
+	buffer = buffer[:0]
+	for range g.cellOf(end-1) - g.cellOf(first) + 4 {
+		buffer = append(buffer, g.phases[phase][index])
 		if phase++; phase == len(g.phases) {
 			if phase, index = 0, index+1; index == len(g.phases[0]) {
 				index = 0
 			}
 		}
-		return value
 	}
-	for a, b, c := next(), next(), next(); len(z) > 0; cell++ {
-		d := next()
+	return buffer
+}
+
+// add adds the signal that its nodes carry to z, from sample first on.
+func (g *splineGrid) add(z, nodes []complex128, first int) {
+	rate := float64(g.cells) / float64(g.n)
+	for cell := g.cellOf(first); len(z) > 0; cell++ {
 		count := min(len(z), g.firstSample(cell+1)-first)
-		addCubic(z[:count], float64(first)*rate-float64(cell), rate,
-			scaled(a+c+scaled(b, 4), 1.0/6), scaled(c-a, 0.5), scaled(a+c, 0.5)-b, scaled(d-a, 1.0/6)+scaled(b-c, 0.5))
-		a, b, c, z, first = b, c, d, z[count:], first+count
+		addCell(z[:count], (*[4]complex128)(nodes), float64(first)*rate-float64(cell), rate)
+		z, nodes, first = z[count:], nodes[1:], first+count
 	}
 }
 
-// addCubic adds c0 + c1 t + c2 t² + c3 t³ to z, with t rising by rate from each point to the next.
-func addCubic(z []complex128, t, rate float64, c0, c1, c2, c3 complex128) {
+// addCell adds the splines about four nodes to z, which starts at t and goes on by h, both in cells.
+// It steps their cubic by its differences.
+func addCell(z []complex128, nodes *[4]complex128, t, h float64) {
+	v, v1, v2, v3 := differences(real(nodes[0]), real(nodes[1]), real(nodes[2]), real(nodes[3]), t, h)
+	w, w1, w2, w3 := differences(imag(nodes[0]), imag(nodes[1]), imag(nodes[2]), imag(nodes[3]), t, h)
 	for i := range z {
-		z[i] += c0 + scaled(c1+scaled(c2+scaled(c3, t), t), t)
-		t += rate
+		z[i] += complex(v, w)
+		v, w = v+v1, w+w1
+		v1, w1 = v1+v2, w1+w2
+		v2, w2 = v2+v3, w2+w3
 	}
+}
+
+// differences returns the sum of the splines about four nodes at t, and its forward differences for a step of h.
+func differences(a, b, c, d, t, h float64) (value, first, second, third float64) {
+	curvature, jerk := a+c-2*b, d-a+3*(b-c) // derivatives at the start of the cell
+	value = b + curvature*(1.0/6) + t*((c-a)/2+t*(curvature/2+t*jerk*(1.0/6)))
+	slope := (c-a)/2 + t*(curvature+t*jerk/2)
+	third, second = jerk*h*h*h, (curvature+t*jerk)*h*h
+	return value, slope*h + second/2 + third*(1.0/6), second + third, third
 }

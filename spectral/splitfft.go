@@ -111,6 +111,7 @@ func (s *splitFFT) filter(ctx context.Context, gain func(float64) float64, g *al
 	err := inParallel(ctx, ceilDiv(len(blockSums), 2), func() func(int) {
 		t, buffers := fft.New(blockLength), make([]float64, 2*blockLength)
 		z := [2][]complex128{make([]complex128, blockLength), make([]complex128, blockLength)}
+		var nodes []complex128
 		return func(pair int) {
 			var x [2][]float64
 			for i := range x {
@@ -120,7 +121,8 @@ func (s *splitFFT) filter(ctx context.Context, gain func(float64) float64, g *al
 			for i := range min(2, len(blockSums)-2*pair) {
 				block := 2*pair + i
 				end := blockMargin + min(hop, s.n-block*hop)
-				s.grid.add(z[i][blockMargin:end], block*hop)
+				nodes = s.grid.nodes(nodes, block*hop, block*hop+end-blockMargin)
+				s.grid.add(z[i][blockMargin:end], nodes, block*hop)
 				blockSums[block] = g.sum(x[i][blockMargin-1], x[i][blockMargin:end], z[i][blockMargin:end])
 			}
 		}
