@@ -7,6 +7,7 @@ package bulk
 import (
 	"math"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"unsafe"
 )
@@ -27,6 +28,7 @@ func Floats(n int) []float64 {
 // start of a program, not for a library.
 func PrepareHeap() {
 	if runtime.GOOS == "linux" && processLimit() == math.MaxUint64 { // under a limit, even untouched memory counts
+		defer debug.SetGCPercent(debug.SetGCPercent(-1)) // the stretch would start a collection of its own
 		advise(make([]byte, 64*hugePage))
 		runtime.GC()
 	}
