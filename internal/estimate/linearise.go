@@ -37,10 +37,13 @@ func Linearise(ctx context.Context, system model.System, mission model.Mission, 
 		return m, nil, err
 	}
 	defer release()
-	if err := e.simulate(ctx); err != nil {
+	if err := e.simulate(ctx, mission); err != nil {
 		return m, nil, err
 	}
-	_, reference, err := e.loadReference(ctx)
+	reference, err := model.Load(mission.Current)
+	if err == nil {
+		reference, err = e.stageReference(ctx, reference)
+	}
 	if err == nil && system.Outer != nil { // the mission may be a set point, in another unit
 		err = timedomain.Currents(ctx, system, mission, func(first int, _, current []float64) { copy(reference[first:], current) })
 	}

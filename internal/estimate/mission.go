@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -54,12 +55,7 @@ func (e *estimator) run(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	defer release()
-	var group sync.WaitGroup
-	var referenceErr error
-	group.Go(func() { referenceErr = e.takeReferenceSpectrum(ctx) })
-	err = e.simulate(ctx)
-	group.Wait()
-	if err := cmp.Or(err, referenceErr); err != nil {
+	if err := e.simulateAndTakeSpectrum(ctx); err != nil {
 		return nil, err
 	}
 	r := &Result{Duration: e.mission.Duration(), Reference: e.reference, Violations: e.simulated.Violations, Warnings: slices.Clone(e.simulated.Warnings)}
@@ -78,6 +74,36 @@ func (e *estimator) run(ctx context.Context) (*Result, error) {
 	return r, nil
 }
 
+// simulateAndTakeSpectrum simulates the mission, and takes the spectrum of its reference meanwhile.
+func (e *estimator) simulateAndTakeSpectrum(ctx context.Context) error {
+	reference, err := inMemory(e.mission.Current)
+	if err != nil {
+		return err
+	}
+	mission := *e.mission
+	if !e.system.Converter.Inverter() { // an inverter takes so long that reading the file again does not matter, and needs the memory
+		mission.Current = reference
+	}
+	var group sync.WaitGroup
+	var referenceErr error
+	group.Go(func() { referenceErr = e.takeReferenceSpectrum(ctx, reference) })
+	err = e.simulate(ctx, mission)
+	group.Wait()
+	return cmp.Or(err, referenceErr)
+}
+
+// inMemory returns a signal's own samples, or else reads them in two halves at once.
+func inMemory(signal model.Signal) (model.Samples, error) {
+	if samples, ok := signal.(model.Samples); ok {
+		return samples, nil
+	}
+	samples, half := bulk.Floats(signal.Len()), signal.Len()/2
+	var group errgroup.Group
+	group.Go(func() error { return signal.ReadAt(samples[half:], half) })
+	err := signal.ReadAt(samples[:half], 0)
+	return samples, cmp.Or(err, group.Wait())
+}
+
 // reserveMemory reserves what a run takes at its peak, as measured on records of 12 million samples.
 func (e *estimator) reserveMemory(ctx context.Context) (release func(), err error) {
 	bytesEach := 45.0
@@ -92,24 +118,21 @@ func (e *estimator) reserveMemory(ctx context.Context) (release func(), err erro
 	return bulk.Reserve(ctx, e.mission.Current.Len(), bytesEach, `a spectrum needs the whole record, but "wearbode simulate" gives the life without that limit`)
 }
 
-// loadReference returns the reference in A, ahead of the system's further stages and behind them. It sets the mean of each.
+// stageReference returns the reference in A behind the system's further stages. It sets the mean ahead of them and behind them.
 // The mean behind a stage that is not linear does not follow from the mean ahead of it.
-func (e *estimator) loadReference(ctx context.Context) (reference, staged model.Samples, err error) {
-	if reference, err = model.Load(e.mission.Current); err != nil {
-		return nil, nil, err
-	}
+func (e *estimator) stageReference(ctx context.Context, reference model.Samples) (staged model.Samples, err error) {
 	e.meanReference = meanOf(reference)
 	if len(e.system.Stages) == 0 {
-		return reference, reference, nil
+		return reference, nil
 	}
 	out, release, err := e.system.Stages.Apply(ctx, *e.mission)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	defer release()
 	staged, err = model.Load(out.Current)
 	e.meanStaged = meanOf(staged)
-	return reference, staged, err
+	return staged, err
 }
 
 // meanOf returns 0 for a mean that is only rounding. The loss has a kink at zero, so rounding must not pick a side.
@@ -120,8 +143,8 @@ func meanOf(samples []float64) float64 {
 	return 0
 }
 
-func (e *estimator) takeReferenceSpectrum(ctx context.Context) error {
-	samples, _, err := e.loadReference(ctx)
+func (e *estimator) takeReferenceSpectrum(ctx context.Context, samples model.Samples) error {
+	_, err := e.stageReference(ctx, samples)
 	switch {
 	case err != nil:
 	case e.options.Welch:
@@ -136,13 +159,13 @@ func (e *estimator) welch(record []float64) (spectral.Bands, float64, error) {
 	return spectral.Welch(record, e.mission.Step, spectral.SegmentSamples(e.options.Segment, e.mission.Step))
 }
 
-func (e *estimator) simulate(ctx context.Context) (err error) {
+func (e *estimator) simulate(ctx context.Context, mission model.Mission) (err error) {
 	options, simulate := e.options.Simulation, timedomain.Temperatures
 	options.KeepTj = true
 	if e.count {
 		simulate = timedomain.Simulate
 	}
-	e.simulated, err = simulate(ctx, *e.system, *e.mission, options)
+	e.simulated, err = simulate(ctx, *e.system, mission, options)
 	return err
 }
 

@@ -119,7 +119,7 @@ func (s Spectrum) addRecords(ctx context.Context, system *model.System, spectra 
 			return err
 		}
 		e := &estimator{system: system, mission: &mission, options: Options{Simulation: timedomain.Options{AnyAngle: source.AnyAngle}}}
-		if err := e.simulate(ctx); err != nil {
+		if err := e.simulate(ctx, mission); err != nil {
 			return fmt.Errorf("a random record with this spectrum: %w", err)
 		}
 		for j := range spectra {
