@@ -91,7 +91,7 @@ func (g *splineGrid) spread(p *periodicRecord, first, end int) {
 	from := g.firstSample(cell)
 	for node := first - 3; node < end; node++ {
 		to := g.firstSample(cell + 1)
-		m0, m1, m2, m3 := moments(p.samples(buffer[:to-from], from), p.mean, float64(from)*rate-float64(cell), rate)
+		m0, m1, m2, m3 := cellMoments(p.samples(buffer[:to-from], from), p.mean, float64(to)*rate-float64(cell), rate)
 		if node >= first {
 			g.phases[phase][index] = complex((a+m0-3*(m1-m2)-m3)*(1.0/6), 0)
 			if phase++; phase == len(g.phases) {
@@ -105,14 +105,19 @@ func (g *splineGrid) spread(p *periodicRecord, first, end int) {
 	}
 }
 
-// moments returns the sums of x − mean times the powers of t, which rises by rate from each sample to the next.
-func moments(x []float64, mean, t, rate float64) (m0, m1, m2, m3 float64) {
+// cellMoments returns the sums of x − mean times the powers of t, which rises by h from each sample to the next, and is end after the last.
+func cellMoments(x []float64, mean, end, h float64) (m0, m1, m2, m3 float64) {
+	// Running sums of running sums need no products. They hold those with the powers of the distance from the end.
+	var s0, s1, s2, s3 float64
 	for _, v := range x {
-		v -= mean
-		m0, m1, m2, m3 = m0+v, m1+v*t, m2+v*t*t, m3+v*t*t*t
-		t += rate
+		s0 += v - mean
+		s1 += s0
+		s2 += s1
+		s3 += s2
 	}
-	return m0, m1, m2, m3
+	d1, d2, d3 := s1*h, (2*s2-s1)*h*h, (6*(s3-s2)+s1)*h*h*h
+	m1 = end*s0 - d1
+	return s0, m1, end*(m1-d1) + d2, end*(end*(m1-2*d1)+3*d2) - d3
 }
 
 // synthesise sets the nodes to carry Σ bin(k) exp(2πi jk/n), for k from 1 up to the crossover. It calls bin from all cores.

@@ -94,9 +94,9 @@ func sumOfPeriodograms(ctx context.Context, count, length int, segment func(buff
 // taperPair fills the real part of z from a and the imaginary part from b: less the mean, tapered, and padded with zeros.
 func taperPair(z []complex128, a, taperA, b, taperB []float64) {
 	meanA, meanB, both := meanOf(a), meanOf(b), min(len(a), len(b))
-	x, y, wx, wy := a[:both], b[:both], taperA[:both], taperB[:both]
-	for i := range z[:both] {
-		z[i] = complex((x[i]-meanA)*wx[i], (y[i]-meanB)*wy[i])
+	pairs, x, y, wx, wy := z[:both], a[:both], b[:both], taperA[:both], taperB[:both]
+	for i := range x {
+		pairs[i] = complex((x[i]-meanA)*wx[i], (y[i]-meanB)*wy[i])
 	}
 	clear(z[both:])
 	for i := both; i < len(a); i++ {

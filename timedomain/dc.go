@@ -134,27 +134,32 @@ func (e *dcEngine) solveBands(current, free, rise float64) (loss float64, ok boo
 // advanceLinear serves where the loss does not depend on Tj. It runs the modes
 // five at a time, so that their states stay in registers. Few networks have more.
 func (e *dcEngine) advanceLinear(current, loss, tj []float64) {
+	const together = 5
 	loss, tj = loss[:len(current)], tj[:len(current)]
 	q, ambient := e.bands[0].base, e.net.ambient
-	for k, i := range current {
-		loss[k], tj[k] = q.at(math.Abs(i)), ambient
-	}
-	for first := 0; first < len(e.net.x); first += 5 {
-		var m [5]mode
-		var x [5]float64
-		copy(m[:], e.step.modes[first:])
-		copy(x[:], e.net.x[first:])
-		x0, x1, x2, x3, x4 := x[0], x[1], x[2], x[3], x[4]
-		for k, p := range loss {
-			p += denormalGuard
-			x0 = m[0].decay*x0 + m[0].in[0]*p
-			x1 = m[1].decay*x1 + m[1].in[0]*p
-			x2 = m[2].decay*x2 + m[2].in[0]*p
-			x3 = m[3].decay*x3 + m[3].in[0]*p
-			x4 = m[4].decay*x4 + m[4].in[0]*p
-			tj[k] += m[0].out[0]*x0 + m[1].out[0]*x1 + m[2].out[0]*x2 + (m[3].out[0]*x3 + m[4].out[0]*x4)
+	clear(tj)
+	for first := 0; first < len(e.net.x); first += together {
+		modes, x := e.step.modes[first:min(first+together, len(e.net.x))], e.net.x[first:]
+		var out, rise, decay, gain [together]float64 // each mode is run as its rise in K, which saves a product
+		for m, mode := range modes {
+			out[m] = cmp.Or(mode.out[0], denormalGuard) // so that the rise gives the state back
+			rise[m], decay[m], gain[m] = out[m]*x[m], mode.decay, out[m]*mode.in[0]
 		}
-		copy(e.net.x[first:], []float64{x0, x1, x2, x3, x4})
+		r0, r1, r2, r3, r4 := rise[0], rise[1], rise[2], rise[3], rise[4]
+		for k, i := range current {
+			loss[k] = q.at(math.Abs(i))
+			p := loss[k] + denormalGuard
+			r0 = decay[0]*r0 + gain[0]*p
+			r1 = decay[1]*r1 + gain[1]*p
+			r2 = decay[2]*r2 + gain[2]*p
+			r3 = decay[3]*r3 + gain[3]*p
+			r4 = decay[4]*r4 + gain[4]*p
+			tj[k] += ambient + r0 + r1 + r2 + r3 + r4
+		}
+		rise, ambient = [together]float64{r0, r1, r2, r3, r4}, 0
+		for m := range modes {
+			x[m] = rise[m] / out[m]
+		}
 	}
 }
 

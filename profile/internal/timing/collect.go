@@ -102,6 +102,8 @@ func allValid(values []float64, widen bool, low, high *float64) bool {
 	lo, hi := -largest, largest
 	if widen {
 		lo, hi = *low, *high
+	} else if floats.Dot(values, values) < largest*largest { // in a third of the time of the loop
+		return true
 	}
 	for _, v := range values {
 		if v >= lo && v <= hi {
