@@ -8,7 +8,7 @@ import (
 // format says where the sign, the digits, the mark and the end stand in a short cell, such as "-ddd.dd,".
 // A column has few formats, and with its format a cell is checked and read without a loop.
 type format struct {
-	low, high       [2]uint64 // the range of each character
+	low, spare [2]uint64 // each character's lowest value, and what its range lacks of 127
 	whole, fraction [2]uint64 // select the value of each digit ahead of the mark, and behind it
 	divisor         float64   // of the digits, padded with zeros to 8, or to 15 if long; it has the sign
 	length          int       // in bytes, with the end
@@ -17,7 +17,7 @@ type format struct {
 }
 
 // noFormat fits no cell.
-var noFormat = format{low: [2]uint64{1}}
+var noFormat = format{spare: [2]uint64{topBits}}
 
 // longestFormat is in bytes, with the cell's end. It leaves at most 15 digits, which a float64 holds exactly.
 const longestFormat = 16
@@ -37,15 +37,13 @@ func (w *window) key() uint8 {
 func formatOf(cell []byte, mark byte) (*format, bool) {
 	f := format{length: len(cell)}
 	number, negative := bytes.CutPrefix(bytes.TrimSuffix(cell[:len(cell)-1], []byte{'\r'}), []byte{'-'})
-	var low, high, whole, fraction [longestFormat]byte
+	var low, spare, whole, fraction [longestFormat]byte
 	if negative {
 		f.signed = 1
 	}
-	for i := range high {
-		high[i] = 0x7f
+	for i, c := range cell {
+		low[i], spare[i] = c, 127
 	}
-	copy(low[:], cell)
-	copy(high[:], cell)
 	digits, point := 0, -1
 	for i, c := range number {
 		switch at := i + f.signed; {
@@ -54,9 +52,9 @@ func formatOf(cell []byte, mark byte) (*format, bool) {
 		case c-'0' > 9:
 			return nil, false
 		case point < 0:
-			low[at], high[at], whole[digits], digits = '0', '9', 0xf, digits+1
+			low[at], spare[at], whole[digits], digits = '0', 127-9, 0xf, digits+1
 		default:
-			low[at], high[at], fraction[digits], digits = '0', '9', 0xf, digits+1
+			low[at], spare[at], fraction[digits], digits = '0', 127-9, 0xf, digits+1
 		}
 	}
 	if point < 0 {
@@ -69,7 +67,7 @@ func formatOf(cell []byte, mark byte) (*format, bool) {
 	if f.divisor = exactTens[padded-point]; negative {
 		f.divisor = -f.divisor
 	}
-	f.low, f.high, f.whole, f.fraction = words(low), words(high), words(whole), words(fraction)
+	f.low, f.spare, f.whole, f.fraction = words(low), words(spare), words(whole), words(fraction)
 	return &f, digits > 0
 }
 
@@ -77,10 +75,10 @@ func words(b [longestFormat]byte) [2]uint64 {
 	return [2]uint64{binary.LittleEndian.Uint64(b[:]), binary.LittleEndian.Uint64(b[8:])}
 }
 
-// fits reports whether each character is in its range. The first that is not sets the top bit of one of its differences.
+// fits reports whether each character is in its range. The first that is not sets its top bit, before or after the addition.
 func (f *format) fits(w *window) bool {
-	a, b := w.word(0), w.word(8)
-	return ((a-f.low[0])|(f.high[0]-a)|(b-f.low[1])|(f.high[1]-b))&topBits == 0
+	a, b := w.word(0)-f.low[0], w.word(8)-f.low[1]
+	return (a|b|(a+f.spare[0])|(b+f.spare[1]))&topBits == 0
 }
 
 // digits returns the values of the first eight digits, or for half 1 of the others.

@@ -79,7 +79,9 @@ func (f *Field) inKnownFormats(text []byte, i, line int) (_ *Field, _, _ int) {
 			if form = f.formats[w.key()]; form == nil || !form.fits(w) {
 				break
 			}
-			f.format = form
+			if f.first {
+				f.format = form
+			}
 		}
 		if values := f.Values; uint(line) < uint(len(values)) {
 			mantissa := decimal(form.digits(w, 0))
