@@ -33,9 +33,12 @@ type chunker struct {
 	cut     bool // a compressed stream stopped early
 }
 
-// next returns the following piece, which is empty or ends in "\n". It reuses buf.
-func (c *chunker) next(buf []byte) ([]byte, error) {
-	buf = append(buf[:0], c.carry...)
+// next returns the following piece, which is empty or ends in "\n". It lies in the capacity of room if it fits.
+func (c *chunker) next(room []byte) ([]byte, error) {
+	// The read starts on a cache line, as its source does. Otherwise the system's copy takes four times as long on some processors.
+	const cacheLine = 64
+	skip := min(-len(c.carry)&(cacheLine-1), cap(room))
+	buf := append(room[skip:skip], c.carry...)
 	for {
 		var err error
 		if buf, err = c.fill(buf); err != nil {

@@ -34,6 +34,7 @@ type event struct {
 // block is a piece of the file on its way through the parser.
 type block struct {
 	text    []byte
+	room    []byte // for the text
 	columns [][]float64
 	rows    int
 	events  []event

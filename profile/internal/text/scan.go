@@ -60,8 +60,8 @@ func (f *File) cutBlocks(ctx context.Context, free <-chan *block, work, ordered 
 		}
 		if first {
 			b.text = f.head
-		} else {
-			b.text, b.err = f.chunks.next(b.text)
+		} else if b.text, b.err = f.chunks.next(b.room); cap(b.text) > cap(b.room) {
+			b.room = b.text
 		}
 		last := f.chunks.done || b.err != nil
 		b.last = last
