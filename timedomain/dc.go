@@ -137,7 +137,9 @@ func (e *dcEngine) advanceLinear(current, loss, tj []float64) {
 	const together = 5
 	loss, tj = loss[:len(current)], tj[:len(current)]
 	q, ambient := e.bands[0].base, e.net.ambient
-	clear(tj)
+	for k, i := range current {
+		loss[k], tj[k] = q.at(math.Abs(i)), ambient
+	}
 	for first := 0; first < len(e.net.x); first += together {
 		modes, x := e.step.modes[first:min(first+together, len(e.net.x))], e.net.x[first:]
 		var out, rise, decay, gain [together]float64 // each mode is run as its rise in K, which saves a product
@@ -146,17 +148,16 @@ func (e *dcEngine) advanceLinear(current, loss, tj []float64) {
 			rise[m], decay[m], gain[m] = out[m]*x[m], mode.decay, out[m]*mode.in[0]
 		}
 		r0, r1, r2, r3, r4 := rise[0], rise[1], rise[2], rise[3], rise[4]
-		for k, i := range current {
-			loss[k] = q.at(math.Abs(i))
-			p := loss[k] + denormalGuard
+		for k, p := range loss {
+			p += denormalGuard
 			r0 = decay[0]*r0 + gain[0]*p
 			r1 = decay[1]*r1 + gain[1]*p
 			r2 = decay[2]*r2 + gain[2]*p
 			r3 = decay[3]*r3 + gain[3]*p
 			r4 = decay[4]*r4 + gain[4]*p
-			tj[k] += ambient + r0 + r1 + r2 + r3 + r4
+			tj[k] += r0 + r1 + r2 + (r3 + r4)
 		}
-		rise, ambient = [together]float64{r0, r1, r2, r3, r4}, 0
+		rise = [together]float64{r0, r1, r2, r3, r4}
 		for m := range modes {
 			x[m] = rise[m] / out[m]
 		}
