@@ -8,30 +8,31 @@ import (
 // format says where the sign, the digits, the mark and the end stand in a short cell, such as "-ddd.dd,".
 // A column has few formats, and with its format a cell is checked and read without a loop.
 type format struct {
-	low, spare [2]uint64 // each character's lowest value, and what its range lacks of 127
-	whole, fraction [2]uint64 // select the value of each digit ahead of the mark, and behind it
-	divisor         float64   // of the digits, padded with zeros to 8, or to 15 if long; it has the sign
-	length          int       // in bytes, with the end
-	signed          int       // 1 after a minus
+	low, spare      [2]uint64           // each character's lowest value, and what its range lacks of 127
+	whole, fraction [2]uint64           // select the value of each digit ahead of the mark, and behind it
+	order           [longestFormat]byte // for vectors: where each digit of the padded number stands, or 128 for a zero
+	divisor         float64             // of the digits, padded with zeros to 8, or to 15 if long; it has the sign
+	length          int                 // in bytes, with the end
+	signed          int                 // 1 after a minus
 	long            bool
 }
-
-// noFormat fits no cell.
-var noFormat = format{spare: [2]uint64{topBits}}
 
 // longestFormat is in bytes, with the cell's end. It leaves at most 15 digits, which a float64 holds exactly.
 const longestFormat = 16
 
 // window is the text from the start of a cell on. Its fixed length spares the checks of its bounds.
-type window [longestFormat + 2]byte
+type window [windowLength]byte
+
+const (
+	windowLength = longestFormat + 2
+	keyBits      = 0x10 * eachByte
+	keyGather    = 0x0102040810204080 >> 4 // a product with it has those bits in its top byte
+)
 
 func (w *window) word(at int) uint64 { return binary.LittleEndian.Uint64(w[at:]) }
 
 // key has a bit for each of the first eight characters, which tells a digit from a sign, a mark and most separators.
-func (w *window) key() uint8 {
-	const gather = 0x0102040810204080 >> 4
-	return uint8(w.word(0) & (0x10 * eachByte) * gather >> 56)
-}
+func (w *window) key() uint8 { return uint8(w.word(0) & keyBits * keyGather >> 56) }
 
 // formatOf returns the format of a cell with its end. It is not ok unless that holds a number without an exponent or a plus sign.
 func formatOf(cell []byte, mark byte) (*format, bool) {
@@ -63,6 +64,10 @@ func formatOf(cell []byte, mark byte) (*format, bool) {
 	padded := 8
 	if f.long = digits > 8; f.long {
 		padded = 15
+	}
+	copy(f.order[:], bytes.Repeat([]byte{128}, longestFormat))
+	for d := range digits {
+		f.order[longestFormat-padded+d] = byte(f.signed+d) + fraction[d]&1
 	}
 	if f.divisor = exactTens[padded-point]; negative {
 		f.divisor = -f.divisor

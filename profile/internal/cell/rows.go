@@ -15,8 +15,8 @@ type Field struct {
 	first   bool         // in its line
 	ends    int          // the lines that it ends: 1 for the last field, and otherwise 0
 	next    *Field       // after the last comes the first
-	format  *format      // of the latest cell
 	formats [256]*format // those that were met, by their key
+	latest  uint8        // the key of the one to try first
 	misses  int          // short cells that fitted none of them
 }
 
@@ -24,7 +24,7 @@ type Field struct {
 func NewFields(n int, sep byte) []Field {
 	fields := make([]Field, n)
 	for k := range fields {
-		fields[k] = Field{end: sep, next: &fields[(k+1)%n], format: &noFormat}
+		fields[k] = Field{end: sep, next: &fields[(k+1)%n]}
 	}
 	fields[n-1].end, fields[n-1].ends = '\n', 1
 	fields[0].first = true
@@ -37,7 +37,7 @@ func Rows(fields []Field, text []byte) (lines, read int) {
 	f, tryFormats := &fields[0], true
 	for i := 0; i < len(text); {
 		if tryFormats {
-			f, i, lines = f.inKnownFormats(text, i, lines)
+			f, i, lines = readKnownFormats(f, text, i, lines)
 		}
 		var next int
 		if f.Values == nil {
@@ -48,11 +48,11 @@ func Rows(fields []Field, text []byte) (lines, read int) {
 		if next < 0 {
 			return lines, bytes.LastIndexByte(text[:i], '\n') + 1
 		}
-		if next-i <= longestFormat && i+len(window{}) <= len(text) {
+		if next-i <= longestFormat && i+windowLength <= len(text) {
 			f.learn((*window)(text[i:]), next-i)
 		}
 		f, i, lines = f.next, next, lines+f.ends
-		tryFormats = f.format != &noFormat
+		tryFormats = f.misses > 0
 	}
 	return lines, len(text)
 }
@@ -63,25 +63,26 @@ func (f *Field) learn(w *window, length int) {
 		return
 	}
 	if found, ok := formatOf(w[:length], f.Mark); ok {
-		f.format = found
 		f.formats[w.key()] = found
 	}
 }
 
-// inKnownFormats reads from text[i] on, which is the field's cell in a line. It returns the place of the first cell that is in
+// readKnownFormats is inKnownFormats, or the same on vectors where the processor has them.
+var readKnownFormats = inKnownFormats
+
+// inKnownFormats reads from text[i] on, which is f's cell in a line. It returns the place of the first cell that is in
 // another format, or near the end. It is apart from [Rows] so that its variables stay in registers.
-func (f *Field) inKnownFormats(text []byte, i, line int) (_ *Field, _, _ int) {
+func inKnownFormats(f *Field, text []byte, i, line int) (_ *Field, _, _ int) {
 	text = text[:len(text):len(text)]
-	for i >= 0 && i < len(text)-len(window{}) {
-		w, form := (*window)(text[i:i+len(window{}):i+len(window{})]), f.format
+	for i >= 0 && i < len(text)-windowLength {
+		w, form := (*window)(text[i:i+windowLength:i+windowLength]), f.formats[f.latest]
 		// The first cell is mostly a time, which keeps its format for long. The others change theirs too often for a guess to pay.
-		if !f.first || !form.fits(w) {
-			if form = f.formats[w.key()]; form == nil || !form.fits(w) {
+		if !f.first || form == nil || !form.fits(w) {
+			key := w.key()
+			if form = f.formats[key]; form == nil || !form.fits(w) {
 				break
 			}
-			if f.first {
-				f.format = form
-			}
+			f.latest = key
 		}
 		if values := f.Values; uint(line) < uint(len(values)) {
 			mantissa := decimal(form.digits(w, 0))
