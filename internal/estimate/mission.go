@@ -44,6 +44,7 @@ type estimator struct {
 	reference     spectral.Bands     // A²
 	meanReference float64            // A
 	meanStaged    float64            // A, behind System.Stages, if there are any
+	spare         []float64          // empty, with room for the Tj of a single run; may be nil
 }
 
 func (e *estimator) run(ctx context.Context) (*Result, error) {
@@ -76,7 +77,7 @@ func (e *estimator) run(ctx context.Context) (*Result, error) {
 
 // simulateAndTakeSpectrum simulates the mission, and takes the spectrum of its reference meanwhile.
 func (e *estimator) simulateAndTakeSpectrum(ctx context.Context) error {
-	reference, err := inMemory(e.mission.Current)
+	reference, err := e.loadReference()
 	if err != nil {
 		return err
 	}
@@ -92,12 +93,16 @@ func (e *estimator) simulateAndTakeSpectrum(ctx context.Context) error {
 	return cmp.Or(err, referenceErr)
 }
 
-// inMemory returns a signal's own samples, or else reads them in two halves at once.
-func inMemory(signal model.Signal) (model.Samples, error) {
+// loadReference returns the mission's own samples, or else reads them in two halves at once.
+func (e *estimator) loadReference() (model.Samples, error) {
+	signal := e.mission.Current
 	if samples, ok := signal.(model.Samples); ok {
 		return samples, nil
 	}
-	samples, half := bulk.Floats(signal.Len()), signal.Len()/2
+	samples, half := bulk.Floats(signal.Len() + 1)[:signal.Len()], signal.Len()/2
+	if e.mission.Once && !e.system.Converter.Inverter() {
+		e.spare = samples[:0] // tjRecord takes it when the reference is no longer needed
+	}
 	var group errgroup.Group
 	group.Go(func() error { return signal.ReadAt(samples[half:], half) })
 	err := signal.ReadAt(samples[:half], 0)
@@ -217,7 +222,8 @@ func (e *estimator) tjRecord(tj []float64) ([]float64, error) {
 	if !e.mission.Once {
 		return tj, nil
 	}
-	start := []float64{e.system.Cooling.Ambient}
+	start := append(e.spare, e.system.Cooling.Ambient)
+	e.spare = nil
 	if e.mission.Ambient != nil {
 		if err := e.mission.Ambient.ReadAt(start, 0); err != nil {
 			return nil, err
