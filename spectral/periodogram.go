@@ -22,7 +22,7 @@ func Periodogram(record []float64, step float64) (Bands, error) {
 type recordFFT interface {
 	// bands returns the merged periodogram.
 	bands(ctx context.Context) (Bands, error)
-	// filter applies a gain without phase, given by frequency in Hz, and measures what comes out.
+	// filter applies a gain without phase, given by frequency in Hz, and measures what comes out. It may call gain from several goroutines.
 	filter(ctx context.Context, gain func(hz float64) float64, g *alphaMoments) (momentSums, error)
 }
 

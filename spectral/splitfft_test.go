@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/dsp/fourier"
@@ -45,5 +46,44 @@ func TestSplineGridAgreesWithGonum(t *testing.T) {
 				t.Fatalf("sample %d of %d is off by %g of a usual one", i, n, off)
 			}
 		}
+	}
+}
+
+func TestCellMomentsEqualTheirSums(t *testing.T) {
+	const mean, end, h = 2, 1.1, 0.3
+	x := []float64{3, -1, 4, 7}
+	m0, m1, m2, m3 := cellMoments(x, mean, end, h)
+	for order, got := range []float64{m0, m1, m2, m3} {
+		want := 0.0
+		for i, v := range x {
+			want += (v - mean) * math.Pow(end-h*float64(len(x)-i), float64(order))
+		}
+		expect.Near(t, "a moment", got, want, 1e-12)
+	}
+}
+
+func TestSegmentsOfTwoLengthsAreTaperedAlike(t *testing.T) {
+	short, long, taper := []float64{1, 3}, []float64{2, 4, 9}, []float64{1, 2, 3}
+	z := []complex128{9, 9, 9, 9}
+	if taperPair(z, short, taper[:2], long, taper); !slices.Equal(z, []complex128{-1 - 3i, 2 - 2i, 12i, 0}) {
+		t.Errorf("the short one first gives %v", z)
+	}
+	if taperPair(z, long, taper, short, taper[:2]); !slices.Equal(z, []complex128{-3 - 1i, -2 + 2i, 12, 0}) {
+		t.Errorf("the long one first gives %v", z)
+	}
+}
+
+// By Parseval's theorem, a gain of 1 keeps the sum of squares. The bursts lie in both blocks of a pair, and in the odd one at the end.
+func TestFilterFindsABurstInAnyBlock(t *testing.T) {
+	const n = 70_001
+	for _, centre := range []float64{3000, 10_000, 69_000} {
+		x := make([]float64, n)
+		for i := range x {
+			from := float64(i) - centre
+			x[i] = math.Sin(0.3*from) * math.Exp(-from*from/1e4)
+		}
+		p := expect.Must(newPeriodicRecord(x, 1))
+		sums := expect.Must(newSplitFFT(t.Context(), p).filter(t.Context(), func(float64) float64 { return 1 }, newAlphaMoments(2, p)))
+		expect.Near(t, "the sum of squares", sums.sides[0].inPhase+sums.sides[1].inPhase, n*p.variance, 1e-4)
 	}
 }
