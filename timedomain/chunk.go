@@ -114,16 +114,18 @@ func (s *setup) scanInputs(ctx context.Context) (inputRange, error) {
 				high[i] = in.constant
 				continue
 			}
+			lowest, highest := low[i], high[i]
 			for k, v := range *in.values {
-				if v >= low[i] && v <= high[i] {
+				if v >= lowest && v <= highest {
 					continue
 				}
 				if !(v >= in.low && v <= in.high) {
 					return fmt.Errorf("the %s is %g in sample %d; it must lie between %g and %g, so check that column and its unit",
 						in.name, v, c.first+k+1, in.low, in.high)
 				}
-				low[i], high[i] = min(low[i], v), max(high[i], v)
+				lowest, highest = min(lowest, v), max(highest, v)
 			}
+			low[i], high[i] = lowest, highest
 		}
 		return nil
 	})

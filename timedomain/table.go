@@ -2,15 +2,16 @@ package timedomain
 
 import (
 	"math"
+	"math/bits"
 
 	"example.org/wearbode/device"
 )
 
 // maxBytes bounds the memory of a table. A fuller one starts again, on a coarser grid.
-const maxBytes = 40 << 20
+const maxBytes = 32 << 20
 
 // Sizes in bytes, with their share of the map.
-const columnBytes, cellBytes, waveformBytes = 360, 160, 260
+const columnBytes, cellBytes, waveformBytes = 360, 80, 260
 
 // column holds the responses at one node, by temperature. Losses and temperatures are per ampere of its current.
 type column struct {
@@ -21,7 +22,10 @@ type column struct {
 }
 
 // cell holds each device's response at a node of the temperature, and at the next.
-type cell [2]struct{ cold, warm periodicResponse }
+type cell [2]struct{ cold, warm storedResponse }
+
+// storedResponse is a [periodicResponse] in half the memory, so that more of the table stays in the cache.
+type storedResponse struct{ loss, valley, peak, onShare, second float32 }
 
 // responseTable interpolates periodic responses between the nodes of a grid, which it computes when they are first needed.
 type responseTable struct {
@@ -30,13 +34,14 @@ type responseTable struct {
 
 	lastBracket int // without feedback there is only the first
 	columns     map[node]*column
-	recent      [1 << recentBits]cacheEntry // a cache of the columns that were last used
+	recent      []cacheEntry // a cache of the columns that were last used; its length is a power of 2
+	loaded      float32      // see [responseTable.preload]
 	bytes       int
 
 	states []phaseSamples // scratch space
 }
 
-const recentBits = 13
+const recentBits = 15
 
 type cacheEntry struct {
 	node   node
@@ -56,6 +61,7 @@ func newResponseTable(s *setup) (*responseTable, error) {
 	}
 	solver := periodicSolver{setup: s, network: network}
 	t := &responseTable{periodicSolver: solver, grid: newGrid(s), columns: map[node]*column{}}
+	t.recent = make([]cacheEntry, 1<<min(bits.Len(uint(s.samples))+2, recentBits))
 	if s.feedback {
 		t.lastBracket = brackets - 1
 	}
@@ -65,6 +71,7 @@ func newResponseTable(s *setup) (*responseTable, error) {
 // clone returns a table with the same contents, for another goroutine.
 func (t *responseTable) clone() *responseTable {
 	other := &responseTable{periodicSolver: t.periodicSolver, grid: t.grid, lastBracket: t.lastBracket, columns: make(map[node]*column, len(t.columns)), bytes: t.bytes}
+	other.recent = make([]cacheEntry, len(t.recent))
 	for n, c := range t.columns { // cells and waveforms do not change, so both tables can use them
 		copied := *c
 		if c.waveforms != nil {
@@ -79,7 +86,7 @@ func (t *responseTable) clone() *responseTable {
 func (t *responseTable) findAll(steps []operatingPoint, around []neighbours) {
 	if t.bytes > maxBytes {
 		clear(t.columns)
-		clear(t.recent[:])
+		clear(t.recent)
 		t.bytes = 0
 		t.widen(1)
 	}
@@ -88,13 +95,27 @@ func (t *responseTable) findAll(steps []operatingPoint, around []neighbours) {
 	for k := range around {
 		a := &around[k]
 		for i, n := range a.nodes[:a.corners] {
-			recent := &t.recent[n*0x9e3779b97f4a7c15>>(64-recentBits)] // Fibonacci hashing; no node is zero
+			recent := &t.recent[int(n*0x9e3779b97f4a7c15>>(64-recentBits))&(len(t.recent)-1)] // Fibonacci hashing; no node is zero
 			if recent.node != n {
 				*recent = cacheEntry{n, t.column(n, &steps[k])}
 			}
 			a.columns[i] = recent.column
 		}
 	}
+}
+
+// preload reads the cells that some points will probably need, from the temperature node k. Where several axes move, the table is
+// larger than the processor's cache. These reads do not wait for each other, as those of the steps would.
+func (t *responseTable) preload(points []neighbours, k int) {
+	var sum float32
+	for p := range points {
+		for _, c := range points[p].columns[:points[p].corners] {
+			if cell := c.cells[k&(brackets-1)]; cell != nil {
+				sum += cell[0].cold.loss + cell[1].warm.second
+			}
+		}
+	}
+	t.loaded = sum // keeps the reads in the program
 }
 
 // find returns the columns around the operating point of a step.
@@ -129,19 +150,18 @@ func (t *responseTable) fill(around *neighbours, k int) {
 }
 
 // responsesAt returns both devices' responses of a column at its temperature node k.
-func (t *responseTable) responsesAt(c *column, k int) [2]periodicResponse {
+func (t *responseTable) responsesAt(c *column, k int) (stored [2]storedResponse) {
 	if k < brackets && c.cells[k] != nil {
-		return [2]periodicResponse{c.cells[k][0].cold, c.cells[k][1].cold}
+		return [2]storedResponse{c.cells[k][0].cold, c.cells[k][1].cold}
 	}
 	if k > 0 && c.cells[k-1] != nil {
-		return [2]periodicResponse{c.cells[k-1][0].warm, c.cells[k-1][1].warm}
+		return [2]storedResponse{c.cells[k-1][0].warm, c.cells[k-1][1].warm}
 	}
-	responses, perAmpere := t.solve(c.at, c.f, nodeTj(k)), 1/math.Abs(c.at.Current)
-	for j := range responses {
-		s := &responses[j]
-		s.loss, s.valley, s.peak, s.second = s.loss*perAmpere, s.valley*perAmpere, s.peak*perAmpere, s.second*perAmpere
+	perAmpere := 1 / math.Abs(c.at.Current)
+	for j, s := range t.solve(c.at, c.f, nodeTj(k)) {
+		stored[j] = storedResponse{float32(s.loss * perAmpere), float32(s.valley * perAmpere), float32(s.peak * perAmpere), float32(s.onShare), float32(s.second * perAmpere)}
 	}
-	return responses
+	return stored
 }
 
 // bracket returns the temperature node below tj in °C, and the share of the way to the next.
@@ -159,8 +179,8 @@ func (a *neighbours) lossLines(k0, k1 int) (loss0, slope0, loss1, slope1 float64
 		if first == nil || second == nil {
 			return math.NaN(), 0, 0, 0
 		}
-		loss0, slope0 = loss0+w*first[0].cold.loss, slope0+w*first[0].warm.loss
-		loss1, slope1 = loss1+w*second[1].cold.loss, slope1+w*second[1].warm.loss
+		loss0, slope0 = loss0+w*float64(first[0].cold.loss), slope0+w*float64(first[0].warm.loss)
+		loss1, slope1 = loss1+w*float64(second[1].cold.loss), slope1+w*float64(second[1].warm.loss)
 	}
 	perKelvin := a.amperes * (1 / temperatureStep)
 	return a.amperes * loss0, perKelvin * (slope0 - loss0), a.amperes * loss1, perKelvin * (slope1 - loss1)
@@ -188,8 +208,8 @@ func (t *responseTable) knownRipples(points []neighbours, j int, tj []float64, r
 			}
 			line, upper := &cell[j], around.weights[i]*share
 			lower := around.weights[i] - upper
-			valley, peak = valley+(lower*line.cold.valley+upper*line.warm.valley), peak+(lower*line.cold.peak+upper*line.warm.peak)
-			onShare, second = onShare+(lower*line.cold.onShare+upper*line.warm.onShare), second+(lower*line.cold.second+upper*line.warm.second)
+			valley, peak = valley+(lower*float64(line.cold.valley)+upper*float64(line.warm.valley)), peak+(lower*float64(line.cold.peak)+upper*float64(line.warm.peak))
+			onShare, second = onShare+(lower*float64(line.cold.onShare)+upper*float64(line.warm.onShare)), second+(lower*float64(line.cold.second)+upper*float64(line.warm.second))
 		}
 		s.valley, s.peak, s.onShare, s.second = around.amperes*valley, around.amperes*peak, onShare, around.amperes*second
 	}

@@ -42,6 +42,7 @@ type Options struct {
 
 const (
 	blockLen   = 1 << 16 // samples
+	rippleLen  = 1 << 14 // with a ripple, a sample takes four times the memory
 	compactLen = 1 << 11
 	inFlight   = 4 // blocks that are counted or wait to be collected
 )
@@ -133,6 +134,8 @@ func (c *Counter) fill(times, values []float64, ripple Ripple) {
 		full := blockLen
 		if c.opt.Compact {
 			full = compactLen
+		} else if ripple.Free != nil {
+			full = rippleLen
 		}
 		n := min(len(values), full-len(b.copied))
 		b.copied, values = append(b.copied, values[:n]...), values[n:]
