@@ -12,6 +12,7 @@ import (
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/spectral"
+	"example.org/wearbode/spectral/internal/synthetic"
 )
 
 func analyse(tj []float64, step float64, law lifetime.Law, options spectral.Options) *spectral.Analysis {
@@ -19,7 +20,7 @@ func analyse(tj []float64, step float64, law lifetime.Law, options spectral.Opti
 }
 
 func sine(n int, periods, amplitude float64) []float64 {
-	return fill(n, func(i int) float64 { return 80 + amplitude*math.Sin(2*math.Pi*periods*float64(i)/float64(n)) })
+	return synthetic.Fill(n, func(i int) float64 { return 80 + amplitude*math.Sin(2*math.Pi*periods*float64(i)/float64(n)) })
 }
 
 // factor returns how far a ratio is from 1, either way.
@@ -63,20 +64,20 @@ func TestEqualsSingleMomentForAGaussian(t *testing.T) {
 
 func TestAnExponentOfTwoHasAnEstimate(t *testing.T) {
 	law := mustLaw("power", map[string]float64{"a": 1e9, "alpha": 2})
-	m := mission{tj: heat(scaled(newGenerator(3).steps(4000), 60), 0.1, []float64{1}, []float64{0.2}, 70, false), step: 0.1}
-	expect.Near(t, "the damage", analyse(m.tj, m.step, law, spectral.Options{}).Estimate.DamagePerSecond, m.counted(law), 0.5)
+	m := synthetic.Mission{Tj: synthetic.Heat(synthetic.Scaled(synthetic.NewGenerator(3).Steps(4000), 60), 0.1, []float64{1}, []float64{0.2}, 70, false), Step: 0.1}
+	expect.Near(t, "the damage", analyse(m.Tj, m.Step, law, spectral.Options{}).Estimate.DamagePerSecond, m.Counted(law), 0.5)
 }
 
 func TestASquareWaveIsNotOvercounted(t *testing.T) {
 	for _, high := range []int{5, 500, 995} {
-		m := mission{tj: fill(20000, func(i int) float64 { return 60 + 50*float64(min(1, i%1000/high)) }), step: 1}
-		expect.Near(t, fmt.Sprint("a duty of ", high), analyse(m.tj, 1, fifthPower, spectral.Options{}).Estimate.DamagePerSecond, m.counted(fifthPower), 0.15)
+		m := synthetic.Mission{Tj: synthetic.Fill(20000, func(i int) float64 { return 60 + 50*float64(min(1, i%1000/high)) }), Step: 1}
+		expect.Near(t, fmt.Sprint("a duty of ", high), analyse(m.Tj, 1, fifthPower, spectral.Options{}).Estimate.DamagePerSecond, m.Counted(fifthPower), 0.15)
 	}
 }
 
 func TestASingleRunIsHalfACycle(t *testing.T) {
 	for _, n := range []int{1000, 50000} {
-		ramp := fill(n, func(i int) float64 { return 70 - 30*math.Cos(math.Pi*float64(i)/float64(n-1)) })
+		ramp := synthetic.Fill(n, func(i int) float64 { return 70 - 30*math.Cos(math.Pi*float64(i)/float64(n-1)) })
 		a := analyse(ramp, 1, fifthPower, spectral.Options{Once: true})
 		expect.Near(t, "the damage", a.Estimate.DamagePerSecond*float64(n), fifthPower.Damage(60, 70, 1)/2, 0.01)
 	}
@@ -84,9 +85,9 @@ func TestASingleRunIsHalfACycle(t *testing.T) {
 
 // A long record takes another route than a short one.
 func TestRepeatingOrTurningARecordChangesLittle(t *testing.T) {
-	d := newGenerator(9)
-	for _, load := range [][]float64{d.bursts(30011), d.resonance(30011), d.pulses(30011)} {
-		tj := heat(scaled(load, 60), 0.1, []float64{1}, []float64{0.2}, 70, false)
+	d := synthetic.NewGenerator(9)
+	for _, load := range [][]float64{d.Bursts(30011), d.Resonance(30011), d.Pulses(30011)} {
+		tj := synthetic.Heat(synthetic.Scaled(load, 60), 0.1, []float64{1}, []float64{0.2}, 70, false)
 		damage := func(x []float64) float64 {
 			return analyse(x, 0.1, fifthPower, spectral.Options{Quick: true}).Estimate.DamagePerSecond
 		}
@@ -115,9 +116,9 @@ func TestTinyAndOddRecordsGetAnAnswer(t *testing.T) {
 	} {
 		for i, n := range []int{8, 1001, 70001} {
 			for _, law := range laws[:4] {
-				m := mission{tj: fill(n, at), step: 0.1, once: i == 1}
-				a := analyse(m.tj, m.step, law, spectral.Options{Once: m.once})
-				got, want := a.Estimate.DamagePerSecond, m.counted(law)
+				m := synthetic.Mission{Tj: synthetic.Fill(n, at), Step: 0.1, Once: i == 1}
+				a := analyse(m.Tj, m.Step, law, spectral.Options{Once: m.Once})
+				got, want := a.Estimate.DamagePerSecond, m.Counted(law)
 				if !(got >= 0) || name == "constant" && got != 0 || want > 1e-30 && factor(got/want) > a.Verdict.Trust.Promise() {
 					t.Errorf("%s of %d under %s: %g against %g, %v", name, n, law.Name(), got, want, a.Verdict)
 				}
@@ -174,15 +175,15 @@ func TestSyntheticLoads(t *testing.T) {
 	var factors []float64
 	verdicts := map[spectral.Trust]int{}
 	for i := range *loadCount {
-		m, law := drawMission(uint64(firstSeed+i)), laws[i%len(laws)]
-		if slices.Max(m.tj)-slices.Min(m.tj) < 0.5 {
+		m, law := synthetic.DrawMission(uint64(firstSeed+i)), laws[i%len(laws)]
+		if slices.Max(m.Tj)-slices.Min(m.Tj) < 0.5 {
 			continue
 		}
-		a, counted := analyse(m.tj, m.step, law, spectral.Options{Once: m.once}), m.counted(law)
+		a, counted := analyse(m.Tj, m.Step, law, spectral.Options{Once: m.Once}), m.Counted(law)
 		factors = append(factors, factor(a.Estimate.DamagePerSecond/counted))
 		verdicts[a.Verdict.Trust]++
 		other := expect.Must(spectral.Gaussian(spectral.GaussianMethods()[i%8], a.Bands, a.Mean, law))
-		what := fmt.Sprintf("load %d (%s) under %s by ", i, m.family, law.Name())
+		what := fmt.Sprintf("load %d (%s) under %s by ", i, m.Family, law.Name())
 		checkVerdict(t, what+"the α-norm", a.Estimate.DamagePerSecond/counted, a.Verdict, "wearbode simulate")
 		checkVerdict(t, what+string(other.Method), other.DamagePerSecond/counted, a.Judge(other.DamagePerSecond), "wearbode simulate")
 	}
@@ -203,7 +204,7 @@ func perSample(b *testing.B, n int, run func()) {
 
 func BenchmarkAnalyse(b *testing.B) {
 	for _, n := range []int{6000, 8191, 1 << 22, 4194301} {
-		tj := heat(scaled(newGenerator(1).coloured(n, 20), 60), 0.1, []float64{1}, []float64{0.2}, 90, false)
+		tj := synthetic.Heat(synthetic.Scaled(synthetic.NewGenerator(1).Coloured(n, 20), 60), 0.1, []float64{1}, []float64{0.2}, 90, false)
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			perSample(b, n, func() { analyse(tj, 0.1, laws[0], spectral.Options{Quick: n < 10000}) })
 		})

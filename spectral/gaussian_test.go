@@ -14,8 +14,15 @@ import (
 	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/spectral"
+	"example.org/wearbode/spectral/internal/synthetic"
 	"example.org/wearbode/transfer"
 )
+
+var laws = synthetic.Laws
+
+func mustLaw(name string, constants map[string]float64) lifetime.Law {
+	return expect.Must(lifetime.New(name, constants))
+}
 
 var fifthPower = mustLaw("power", map[string]float64{"a": 1e12, "alpha": 5})
 
@@ -68,14 +75,14 @@ func TestEveryMethodTakesALineAsNarrowBand(t *testing.T) {
 }
 
 func TestEveryMethodAnswersForAnySpectrum(t *testing.T) {
-	d := newGenerator(3)
+	d := synthetic.NewGenerator(3)
 	for range 40 {
 		values := []float64{0, d.Float64()}
-		for f := d.logBetween(1e-7, 1); len(values) < 12; f *= 1 + d.logBetween(1e-4, 300) {
-			values = append(values, f, d.logBetween(1e-12, 1)*float64(d.IntN(3)))
+		for f := d.LogBetween(1e-7, 1); len(values) < 12; f *= 1 + d.LogBetween(1e-4, 300) {
+			values = append(values, f, d.LogBetween(1e-12, 1)*float64(d.IntN(3)))
 		}
 		b, law := rows(values...), laws[d.IntN(len(laws))]
-		b = times(b, d.logBetween(1e-6, 900)/b.Variance())
+		b = times(b, d.LogBetween(1e-6, 900)/b.Variance())
 		for _, method := range spectral.GaussianMethods() {
 			if e, err := spectral.Gaussian(method, b, 80, law); err != nil || !(e.DamagePerSecond > 0) {
 				t.Errorf("%s under %s on %v: %v, %v", method, law.Name(), values, e.DamagePerSecond, err)

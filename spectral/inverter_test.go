@@ -16,6 +16,7 @@ import (
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/spectral"
+	"example.org/wearbode/spectral/internal/synthetic"
 	"example.org/wearbode/timedomain"
 	"example.org/wearbode/validate"
 )
@@ -81,22 +82,24 @@ func TestSyntheticInverterSpectra(t *testing.T) {
 // inverterLaws adds the one law that laws lacks.
 var inverterLaws = append(slices.Clone(laws), mustLaw("semikron-no-baseplate", nil))
 
-// inverter returns an inverter of IGBTs or MOSFETs, which 100 A warms by 25 to 90 K.
-func (d generator) inverter(law lifetime.Law) model.System {
+// drawInverter returns an inverter of IGBTs or MOSFETs, which 100 A warms by 25 to 90 K.
+func drawInverter(d synthetic.Generator, law lifetime.Law) model.System {
 	network := func(resistance float64) device.Foster {
-		f, scale := device.Foster{R: []float64{0.03, 0.07, 0.5, 0.4}, Tau: []float64{0.0005, 0.0024, 0.026, 0.065}}, d.logBetween(0.3, 4)
+		f, scale := device.Foster{R: []float64{0.03, 0.07, 0.5, 0.4}, Tau: []float64{0.0005, 0.0024, 0.026, 0.065}}, d.LogBetween(0.3, 4)
 		for k := range f.R {
-			f.R[k], f.Tau[k] = resistance*f.R[k]*d.logBetween(0.5, 2), f.Tau[k]*scale*d.logBetween(0.7, 1.4)
+			f.R[k], f.Tau[k] = resistance*f.R[k]*d.LogBetween(0.5, 2), f.Tau[k]*scale*d.LogBetween(0.7, 1.4)
 		}
 		return f
 	}
 	path := func(v0, rOn, eSw float64) device.Linear {
 		warm := []float64{1, 1.25}[:1+d.IntN(2)]
-		at := func(cold float64) []float64 { return fill(len(warm), func(k int) float64 { return cold * warm[k] }) }
+		at := func(cold float64) []float64 {
+			return synthetic.Fill(len(warm), func(k int) float64 { return cold * warm[k] })
+		}
 		return device.Linear{Temperatures: []float64{25, 125}[:len(warm)], V0: []float64{v0}, ROn: at(rOn), ESw: at(eSw), IRef: 100, VRef: 600}
 	}
-	c := device.Converter{Topology: device.ThreePhase, VDC: 600, FSw: d.logBetween(2e3, 12e3), FOut: d.logBetween(0.3, 400),
-		ModulationIndex: d.between(0.05, 1), PowerFactor: d.between(0.6, 1)}
+	c := device.Converter{Topology: device.ThreePhase, VDC: 600, FSw: d.LogBetween(2e3, 12e3), FOut: d.LogBetween(0.3, 400),
+		ModulationIndex: d.Between(0.05, 1), PowerFactor: d.Between(0.6, 1)}
 	if d.IntN(4) == 0 {
 		c.Topology = []device.Topology{device.HalfBridge, device.FullBridge}[d.IntN(2)]
 	}
@@ -105,19 +108,19 @@ func (d generator) inverter(law lifetime.Law) model.System {
 	} else {
 		c.Switch, c.Diode = device.Part{Forward: path(0.9, 0.008, 0.018), Thermal: network(1)}, &device.Part{Forward: path(0.8, 0.007, 0.007), Thermal: network(1.7)}
 	}
-	s := model.System{Converter: c, Law: law, Cooling: device.Cooling{Ambient: d.between(20, 70), Positions: []int{1, 0, 0}[d.IntN(3)]}}
+	s := model.System{Converter: c, Law: law, Cooling: device.Cooling{Ambient: d.Between(20, 70), Positions: []int{1, 0, 0}[d.IntN(3)]}}
 	copies, sink := float64(max(s.Cooling.Positions, c.Positions()*(1-s.Cooling.Positions))), 0.0
 	if d.IntN(5) > 0 {
-		sink, s.Cooling.Join = d.logBetween(0.2, 3), []device.Join{device.JoinCauer, device.JoinFoster}[d.IntN(2)]
-		s.Cooling.Sink = device.Foster{R: []float64{sink / copies}, Tau: []float64{d.logBetween(2, 200)}}
+		sink, s.Cooling.Join = d.LogBetween(0.2, 3), []device.Join{device.JoinCauer, device.JoinFoster}[d.IntN(2)]
+		s.Cooling.Sink = device.Foster{R: []float64{sink / copies}, Tau: []float64{d.LogBetween(2, 200)}}
 	}
 	loss := c.Loss(c.Nominal(100), device.Pair{100, 100})
-	factor := d.logBetween(25, 90) / (2*loss[0] + sink*(loss[0]+loss[1]))
+	factor := d.LogBetween(25, 90) / (2*loss[0] + sink*(loss[0]+loss[1]))
 	for _, f := range []device.Foster{c.Switch.Thermal, s.Cooling.Sink} {
-		copy(f.R, fill(len(f.R), func(k int) float64 { return factor * f.R[k] }))
+		copy(f.R, synthetic.Fill(len(f.R), func(k int) float64 { return factor * f.R[k] }))
 	}
 	if c.Diode != nil {
-		copy(c.Diode.Thermal.R, fill(4, func(k int) float64 { return factor * c.Diode.Thermal.R[k] }))
+		copy(c.Diode.Thermal.R, synthetic.Fill(4, func(k int) float64 { return factor * c.Diode.Thermal.R[k] }))
 	}
 	return s
 }
@@ -125,21 +128,21 @@ func (d generator) inverter(law lifetime.Law) model.System {
 // drawInverterMission puts a load of any family through an inverter. A third of the loads wobble about a
 // high mean, and a third of the inverters are drives whose speed changes, stops and may reverse.
 func drawInverterMission(seed uint64) (model.System, model.Mission) {
-	d := newGenerator(seed)
-	s, n := d.inverter(inverterLaws[d.IntN(len(inverterLaws))]), fft.QuickLength(int(d.logBetween(100, 2000)))
-	load, depth := scaled(families[seed%uint64(len(families))].draw(d, n), 1), 1.0
+	d := synthetic.NewGenerator(seed)
+	s, n := drawInverter(d, inverterLaws[d.IntN(len(inverterLaws))]), fft.QuickLength(int(d.LogBetween(100, 2000)))
+	load, depth := synthetic.Scaled(synthetic.Families[seed%uint64(len(synthetic.Families))].Draw(d, n), 1), 1.0
 	if d.IntN(3) == 0 {
-		depth = d.logBetween(0.02, 0.6)
+		depth = d.LogBetween(0.02, 0.6)
 	}
-	m := model.Mission{Step: d.logBetween(0.02, 5), Once: d.IntN(6) == 0, Current: model.Samples(fill(n, func(k int) float64 { return 100 * (1 - depth + depth*load[k]) }))}
+	m := model.Mission{Step: d.LogBetween(0.02, 5), Once: d.IntN(6) == 0, Current: model.Samples(synthetic.Fill(n, func(k int) float64 { return 100 * (1 - depth + depth*load[k]) }))}
 	if d.IntN(4) == 0 {
-		m.Step = d.logBetween(0.001, 600)
+		m.Step = d.LogBetween(0.001, 600)
 	}
 	switch kind := d.IntN(18); {
 	case kind == 0:
 		s.Converter.FOut = 0
 	case kind < 7:
-		speed := scaled([]func(int) []float64{d.cruising, d.steps, d.dutyCycle, d.noise, d.tones, func(int) []float64 { return load }}[kind-1](n), d.logBetween(2, 400))
+		speed := synthetic.Scaled([]func(int) []float64{d.Cruising, d.Steps, d.DutyCycle, d.Noise, d.Tones, func(int) []float64 { return load }}[kind-1](n), d.LogBetween(2, 400))
 		m.FOut, s.Converter.Sign = model.Samples(speed), []device.Sign{device.PowerSign, device.TorqueSign}[d.IntN(2)]
 	}
 	return s, m
@@ -147,19 +150,19 @@ func drawInverterMission(seed uint64) (model.System, model.Mission) {
 
 // drawInverterSpectrum returns a PSD of a few straight lines, which may reach far beyond the output frequency.
 func drawInverterSpectrum(seed uint64) (model.System, validate.Spectrum) {
-	d := newGenerator(seed)
-	s := d.inverter(inverterLaws[d.IntN(len(inverterLaws))])
-	psd := spectral.PSD{Hz: []float64{d.logBetween(0.003, 3)}, Density: []float64{1}}
+	d := synthetic.NewGenerator(seed)
+	s := drawInverter(d, inverterLaws[d.IntN(len(inverterLaws))])
+	psd := spectral.PSD{Hz: []float64{d.LogBetween(0.003, 3)}, Density: []float64{1}}
 	for k := range 1 + d.IntN(3) {
-		ratio := d.logBetween(1.2, 12)
-		psd.Hz, psd.Density = append(psd.Hz, psd.Hz[k]*ratio), append(psd.Density, psd.Density[k]*math.Pow(ratio, d.between(-3, 0.5)))
+		ratio := d.LogBetween(1.2, 12)
+		psd.Hz, psd.Density = append(psd.Hz, psd.Hz[k]*ratio), append(psd.Density, psd.Density[k]*math.Pow(ratio, d.Between(-3, 0.5)))
 	}
 	last := len(psd.Hz) - 1
 	if d.IntN(4) == 0 { // the faint floor of a fast log
-		floor, top := d.logBetween(1e-4, 2e-2)*expect.Must(psd.Bands()).Variance(), max(500, 4*psd.Hz[last])
+		floor, top := d.LogBetween(1e-4, 2e-2)*expect.Must(psd.Bands()).Variance(), max(500, 4*psd.Hz[last])
 		psd.Hz, psd.Density = append(psd.Hz, 2*psd.Hz[last], top), append(psd.Density, floor/top, floor/top)
 	}
-	bands, means := expect.Must(psd.Bands()), max(0, d.between(-2, 10)) // the mean, in deviations
+	bands, means := expect.Must(psd.Bands()), max(0, d.Between(-2, 10)) // the mean, in deviations
 	deviation, variance := 100/(means+3), bands.Variance()
 	return s, validate.Spectrum{Of: validate.Current, Mean: means * deviation, Bands: bands.Shaped(func(float64) float64 { return deviation * deviation / variance })}
 }

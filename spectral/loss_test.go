@@ -9,6 +9,7 @@ import (
 
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/spectral"
+	"example.org/wearbode/spectral/internal/synthetic"
 )
 
 // A square-law detector has a textbook spectrum: beside the linear part, a
@@ -37,7 +38,7 @@ func TestLossOfARectifierAgreesWithARecord(t *testing.T) {
 	for _, mean := range []float64{0, 25} {
 		rectify := func(i float64) float64 { return 0.4*math.Abs(i) + 0.004*i*i }
 		loss := expect.Must(spectral.GaussianLoss(current, mean, rectify))
-		watts := fill(len(record), func(i int) float64 { return rectify(mean + scale*record[i]) })
+		watts := synthetic.Fill(len(record), func(i int) float64 { return rectify(mean + scale*record[i]) })
 		measured := expect.Must(spectral.Periodogram(watts, step))
 		expect.Near(t, "the mean", loss.Mean, stat.Mean(watts, nil), 0.005)
 		for _, edges := range [][2]float64{{0, 0.7}, {0.7, 3}, {3, 10}, {10, 30}} {
@@ -72,9 +73,9 @@ func TestVerdictsOnSpectraKeepTheirErrorLimit(t *testing.T) {
 		for _, mean := range []float64{0, 2, 20} {
 			kelvin := func(i float64) float64 { return 7 * i * i / math.Sqrt(2+4*mean*mean) }
 			loss := expect.Must(spectral.GaussianLoss(current, mean, kelvin))
-			m := mission{tj: fill(len(record), func(i int) float64 { return 80 - loss.Mean + kelvin(mean+record[i]) }), step: step}
+			m := synthetic.Mission{Tj: synthetic.Fill(len(record), func(i int) float64 { return 80 - loss.Mean + kelvin(mean+record[i]) }), Step: step}
 			for _, law := range laws[:6] {
-				counted := m.counted(law)
+				counted := m.Counted(law)
 				for _, method := range spectral.GaussianMethods() {
 					e := gaussian(method, loss.Bands, law)
 					v := spectral.JudgeSpectrum(e, loss.Bands, loss.Linear, law)

@@ -8,6 +8,7 @@ import (
 	"example.org/wearbode/device"
 	"example.org/wearbode/drive"
 	"example.org/wearbode/model"
+	"example.org/wearbode/spectral/internal/synthetic"
 	"example.org/wearbode/validate"
 )
 
@@ -23,28 +24,28 @@ func TestSyntheticMotorTrips(t *testing.T) {
 // drawMotorMission drives an inertia from one speed to the next, with stops. Three quarters of the missions
 // are those of a vehicle, and the others of a servo axis, which is 20 to 100 times as quick and also runs backwards.
 func drawMotorMission(seed uint64) (model.System, model.Mission) {
-	d := newGenerator(seed)
-	s := d.inverter(inverterLaws[d.IntN(len(inverterLaws))])
+	d := synthetic.NewGenerator(seed)
+	s := drawInverter(d, inverterLaws[d.IntN(len(inverterLaws))])
 	s.Converter.Topology, s.Cooling.Positions = device.ThreePhase, max(s.Cooling.Positions, s.Converter.Positions()*(1-s.Cooling.Positions))
 	s.Converter.Modulation = []device.Modulation{device.SPWM, device.SVM, device.SVM, device.DPWM1}[d.IntN(4)]
 	// One pole pair, which reaches its voltage limit at a share of the top speed, and has a torque of 1 at 100 A RMS or less.
-	topSpeed := 2 * math.Pi * d.logBetween(60, 1000)
-	flux := 280 / topSpeed / d.between(0.5, 1.2)
-	lD := flux / 141 / d.between(0.8, 3)
-	s.Motor = &drive.Motor{PolePairs: 1, RS: d.logBetween(0.01, 0.1), LD: lD, LQ: lD * d.between(1, 2.5), Flux: flux}
+	topSpeed := 2 * math.Pi * d.LogBetween(60, 1000)
+	flux := 280 / topSpeed / d.Between(0.5, 1.2)
+	lD := flux / 141 / d.Between(0.8, 3)
+	s.Motor = &drive.Motor{PolePairs: 1, RS: d.LogBetween(0.01, 0.1), LD: lD, LQ: lD * d.Between(1, 2.5), Flux: flux}
 
 	servo, quick := d.IntN(4) == 0, 1.0
 	if servo {
-		quick = d.logBetween(20, 100)
+		quick = d.LogBetween(20, 100)
 	}
-	step, n := d.logBetween(0.05, 1), int(d.logBetween(400, 4000))
-	stops, drag, regeneration, noise := d.between(0.1, 0.6), d.between(0.02, 0.3), d.between(0.2, 1), d.logBetween(0.01, 0.3)
-	pedal, launch := d.coloured(n, max(d.logBetween(0.5, 5)/step, 1)), d.logBetween(5, 25) // s to the top speed
+	step, n := d.LogBetween(0.05, 1), int(d.LogBetween(400, 4000))
+	stops, drag, regeneration, noise := d.Between(0.1, 0.6), d.Between(0.02, 0.3), d.Between(0.2, 1), d.LogBetween(0.01, 0.3)
+	pedal, launch := d.Coloured(n, max(d.LogBetween(0.5, 5)/step, 1)), d.LogBetween(5, 25) // s to the top speed
 	torques, speeds := make([]float64, n), make([]float64, n)
 	var speed, torque, target, most, left float64
 	for k := range torques {
 		if left -= step; left <= 0 {
-			target, most, left = d.logBetween(0.1, 1), d.between(0.2, 1), d.logBetween(3, 60)
+			target, most, left = d.LogBetween(0.1, 1), d.Between(0.2, 1), d.LogBetween(3, 60)
 			if servo && d.IntN(2) == 0 {
 				target = -target
 			}
@@ -62,5 +63,5 @@ func drawMotorMission(seed uint64) (model.System, model.Mission) {
 			speed = 0
 		}
 	}
-	return s, model.Mission{Step: step / quick, Once: d.IntN(8) == 0, Current: model.Samples(scaled(torques, s.Motor.Torque(0, 141))), Speed: model.Samples(speeds)}
+	return s, model.Mission{Step: step / quick, Once: d.IntN(8) == 0, Current: model.Samples(synthetic.Scaled(torques, s.Motor.Torque(0, 141))), Speed: model.Samples(speeds)}
 }

@@ -17,6 +17,7 @@ import (
 
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/spectral"
+	"example.org/wearbode/spectral/internal/synthetic"
 )
 
 // rows returns the bands of a PSD that is given as frequency, density, frequency, density and so on.
@@ -92,8 +93,8 @@ func TestBadRowsAreNamed(t *testing.T) {
 
 // walk is a record with much of its variance in its slowest swings.
 func walk(n int) []float64 {
-	d, level := newGenerator(uint64(n)), 70.0
-	return fill(n, func(int) float64 {
+	d, level := synthetic.NewGenerator(uint64(n)), 70.0
+	return synthetic.Fill(n, func(int) float64 {
 		level += 0.05 * d.NormFloat64()
 		return level + d.NormFloat64()
 	})
@@ -139,8 +140,8 @@ func TestRowsOfBandsKeepTheVariance(t *testing.T) {
 
 func TestWelchAgreesWithGoDSP(t *testing.T) {
 	const segment, step = 256, 0.01
-	d := newGenerator(1)
-	x := fill(40*segment+77, func(int) float64 { return d.NormFloat64() })
+	d := synthetic.NewGenerator(1)
+	x := synthetic.Fill(40*segment+77, func(int) float64 { return d.NormFloat64() })
 	periodic := func(n int) []float64 { return window.Hann(n + 1)[:n] }
 	want, hz := dsp.Pwelch(slices.Clone(x), 1/step, &dsp.PwelchOptions{NFFT: segment, Noverlap: segment / 2, Window: periodic})
 	bands, _, err := spectral.Welch(x, step, segment)
@@ -157,7 +158,7 @@ func TestWelchAgreesWithGoDSP(t *testing.T) {
 func TestWelchTellsWhatItLoses(t *testing.T) {
 	const n = 1 << 14
 	slow, fast := sine(n, 1, 3), sine(n, 2000, 1)
-	x := fill(n, func(i int) float64 { return slow[i] + fast[i] })
+	x := synthetic.Fill(n, func(i int) float64 { return slow[i] + fast[i] })
 	for _, segment := range []int{128, 101} {
 		_, lost, err := spectral.Welch(x, 1, segment)
 		expect.NoError(t, err)
