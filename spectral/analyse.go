@@ -3,7 +3,6 @@ package spectral
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"example.org/wearbode/internal/num"
 	"example.org/wearbode/lifetime"
@@ -36,9 +35,10 @@ type Analysis struct {
 // bytes a sample beside a long one.
 //
 // With y the temperature filtered by the weight (f / h)^(1/α), the damage is in
-// proportion to the mean of |y|^α. That is exact for a sine, equals single moment
-// for a Gaussian, and responds to peaks, which no spectrum shows. docs/accuracy.md describes
-// the corrections that steps and pulses need. The heating time is the dwell.
+// proportion to the mean of |y|^α. That is exact for a sine, and responds to peaks, which no
+// spectrum shows. It is corrected for the bandwidth, and kept near a bound from the temperature's
+// range in windows, which decides for steps and pulses. It counts no cycles.
+// docs/accuracy.md describes each part. The heating time is the dwell.
 func Analyse(ctx context.Context, tj []float64, step float64, law lifetime.Law, options Options) (*Analysis, error) {
 	p, err := newPeriodicRecord(tj, step)
 	if err != nil {
@@ -63,20 +63,18 @@ func analyse(ctx context.Context, p *periodicRecord, given lifetime.Law, options
 	var m alphaNorm
 	span := p.max - p.min
 	if span > roundingNoise*(p.max+lifetime.Kelvin) && law.damage(span, p.mean, 1) > negligibleDamage {
-		if m, err = iterateAlphaNorm(ctx, p, t, a.Bands, law); err != nil {
+		if m, err = newAlphaNorm(ctx, p, t, a.Bands, law); err != nil {
 			return nil, err
 		}
 		swing, mean := law.withRipple(m.swing, m.mean)
-		a.Estimate = Estimate{AlphaNorm, m.damage(), given.Tangent(swing, mean), swing, mean}
+		a.Estimate = Estimate{AlphaNorm, m.damage(p.ripple), given.Tangent(swing, mean), swing, mean}
 		a.RippleHeight = swing - m.swing
 		if !num.Finite(a.Estimate.DamagePerSecond) {
-			return nil, fmt.Errorf("the damage is not finite for swings of %.3g K and an exponent of %.3g: check the temperature's unit and the law", m.swing, m.alpha)
+			return nil, fmt.Errorf("the damage is not finite for swings of %.3g K and an exponent of %.3g: check the temperature's unit and the law", m.swing, m.Alpha)
 		}
 	}
 	if !options.Quick {
-		if a.bounds, err = newDamageBounds(ctx, p, a, m, law); err != nil {
-			return nil, err
-		}
+		a.bounds = newDamageBounds(m, a.Estimate.DamagePerSecond)
 	}
 	if p.ripple != nil {
 		p.ripple.addToAnalysis(p, a, m, law)
@@ -92,19 +90,6 @@ const (
 	roundingNoise    = 1e-12  // its range over its absolute temperature
 	negligibleDamage = 1e-150 // of a cycle of that range
 )
-
-// iterateAlphaNorm computes the α-norm again until the law's α at the damaging swing is near the one that was used.
-func iterateAlphaNorm(ctx context.Context, p *periodicRecord, t recordFFT, bands Bands, law *envelopeLaw) (alphaNorm, error) {
-	const mostIterations, tolerance = 3, 0.05 // a choice: each iteration filters the whole record
-	tangent := law.tangent(min(p.max-p.min, 5*math.Sqrt(p.variance)), p.mean)
-	for k := 1; ; k++ {
-		m, err := newAlphaNorm(ctx, p, t, bands, law, tangent)
-		tangent = law.tangent(m.swing, m.mean)
-		if err != nil || k == mostIterations || math.Abs(tangent.Alpha/m.alpha-1) < tolerance {
-			return m, err
-		}
-	}
-}
 
 // Judge returns the verdict on any other estimate, in 1/s, of the same record's damage.
 func (a *Analysis) Judge(damagePerSecond float64) Verdict {

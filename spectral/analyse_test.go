@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/spectral"
@@ -42,21 +44,32 @@ func TestExactForASine(t *testing.T) {
 	}
 }
 
-func TestEqualsSingleMomentForAGaussian(t *testing.T) {
-	const step = 0.025
-	for name, b := range map[string]spectral.Bands{
-		"narrow": rows(0.8, 1, 1.2, 1), "flat": rows(0, 1, 3, 1), "white": rows(0, 1, 20, 1),
-		"falling": rows(0, 1, 0.3, 1, 20, 2.25e-4), "bimodal": rows(0.1, 0, 0.3, 10, 0.5, 0, 3, 0, 4, 1, 5, 0),
-	} {
-		tj := expect.Must(times(b, 36/b.Variance()).Record(1<<20, step, 1))
-		for i := range tj {
-			tj[i] += 80
-		}
-		for _, law := range []lifetime.Law{laws[0], laws[3]} {
-			a := analyse(tj, step, law, spectral.Options{})
-			expect.Near(t, name+" under "+law.Name(), a.Estimate.DamagePerSecond, gaussian(spectral.SingleMoment, a.Bands, law).DamagePerSecond, 0.05)
-			if name == "narrow" && a.Verdict.Trust != spectral.Good {
-				t.Errorf("a narrow band is %v", a.Verdict)
+// The windows cut a sine in another way for each number of periods, and that must not show.
+func TestExactForASineOfAnyLength(t *testing.T) {
+	const n = 2003
+	for periods := 1.0; periods < 40; periods++ {
+		law := laws[[]int{0, 10}[int(periods)%2]]
+		got := analyse(sine(n, periods, 20), 1, law, spectral.Options{}).Estimate.DamagePerSecond
+		expect.Near(t, fmt.Sprint(periods, " periods"), got, periods/n*law.Damage(40, 80, n/periods/2), 3e-3)
+	}
+}
+
+func TestMatchesRainflowForAGaussian(t *testing.T) {
+	spectra := map[string]spectral.Bands{"1/f": rows(0.01, 1, 4, 0.0025), "far peaks": rows(0.02, 0, 0.03, 300, 0.04, 0, 2, 0, 3, 1, 4, 0)}
+	for _, name := range []string{"narrow.csv", "flat.csv", "bimodal.csv", "thermal.csv"} {
+		spectra[name] = readSpectrum(name)
+	}
+	for name, b := range spectra {
+		b = times(b, 36/b.Variance())
+		m := synthetic.Mission{Step: 0.02}
+		m.Tj = expect.Must(b.Record(1<<20, m.Step, 1))
+		floats.AddConst(80, m.Tj)
+		for _, law := range []lifetime.Law{fifthPower, laws[0]} {
+			a, counted, what := analyse(m.Tj, m.Step, law, spectral.Options{}), m.Counted(law), name+" under "+law.Name()
+			expect.Near(t, what+", from the record", a.Estimate.DamagePerSecond, counted, 0.1)
+			expect.Near(t, what+", from its spectrum", gaussian(spectral.AlphaNorm, a.Bands, law).DamagePerSecond, counted, 0.1)
+			if a.Verdict.Trust != spectral.Good {
+				t.Errorf("%s is %v", what, a.Verdict)
 			}
 		}
 	}
@@ -167,16 +180,16 @@ func logAccuracy(t *testing.T, factors []float64, verdicts map[spectral.Trust]in
 	return n
 }
 
-var loadCount = flag.Int("loads", 260, "synthetic loads in TestSyntheticLoads")
+var loadCount = flag.Int("loads", 165, "synthetic loads in TestSyntheticLoads")
 
-// The constants of the α-norm and of its verdict were chosen on seeds below 26000.
+// The constants of the α-norm and of its verdict were chosen on seeds below 1,000,000.
 func TestSyntheticLoads(t *testing.T) {
 	const firstSeed = 1_000_000
 	var factors []float64
 	verdicts := map[spectral.Trust]int{}
 	for i := range *loadCount {
 		m, law := synthetic.DrawMission(uint64(firstSeed+i)), laws[i%len(laws)]
-		if slices.Max(m.Tj)-slices.Min(m.Tj) < 0.5 {
+		if m.IsSteady() {
 			continue
 		}
 		a, counted := analyse(m.Tj, m.Step, law, spectral.Options{Once: m.Once}), m.Counted(law)
@@ -188,7 +201,7 @@ func TestSyntheticLoads(t *testing.T) {
 		checkVerdict(t, what+string(other.Method), other.DamagePerSecond/counted, a.Judge(other.DamagePerSecond), "wearbode simulate")
 	}
 	n := logAccuracy(t, factors, verdicts)
-	if factors[n/2] > 1.2 || factors[n*9/10] > 1.6 || verdicts[spectral.Good] < n/3 || verdicts[spectral.Unreliable] > n/20 {
+	if factors[n/2] > 1.07 || factors[n*9/10] > 1.2 || verdicts[spectral.Good] < n*3/4 || verdicts[spectral.Unreliable] > n/50 {
 		t.Error("the estimate or its verdicts have become worse")
 	}
 }

@@ -1,9 +1,10 @@
 package spectral
 
 import (
-	"context"
 	"fmt"
 	"math"
+
+	"example.org/wearbode/spectral/internal/correction"
 )
 
 // damageBounds bounds a record's rainflow damage, without counting cycles.
@@ -19,48 +20,39 @@ type damageBounds struct {
 	rippleCause string  // what widens the range most, if that is the ripple
 }
 
-// The margins around the window bound, as logarithms of damage unless called a factor. They have no
-// derivation. They were chosen by trial, so that no verdict fails on the seeded loads of loads_test.go.
+// The margins around the window bound and the estimate, as logarithms of damage unless called a factor. They have no
+// derivation. They were chosen by trial, so that no verdict fails on the synthetic loads.
 // docs/accuracy.md has the method. To check them on other seeds:
 //
 //	go test ./spectral -run SyntheticLoads -v -loads 20000
 const (
-	lowMargin                = 0.06      // the bound can be a little too high: it uses a table of the law, and one t_on
-	highMargin               = 0.25      // the bound and the α-norm can both be too low
-	wideBandMargin           = 0.02      // times spread and α: rainflow adds fast swings to slow ones
-	dwellMargin              = 0.7       // share of the largest cycle's error in t_on that the other cycles may have
-	onTimeBelow, onTimeAbove = 0.25, 0.2 // t_on differs between the cycles of a wide band
-	narrowSpread             = 0.15      // the deviation of ln f up to which a band is narrow
-	narrowFactor             = 1.4       // by which the α-norm of a narrow band can be too high
-	boundFactor              = 2         // by which the window bound can be too low
-	leastWidthFactor         = 1.1       // between the two ends of the range
+	lowMargin      = 0.06 // the bound can be a little too high: it uses a table of the law
+	highMargin     = 0.2  // the estimate can be too low
+	wideBandMargin = 0.01 // times spread and α: rainflow adds fast swings to slow ones
+	dwellMargin    = 0.5  // share of the difference between two measures of t_on by which the estimate of it may be off
+	onTimeMargin   = 0.2  // times spread and the law's slope over t_on: t_on differs between the cycles of a wide band
+	narrowFactor   = 1.4  // by which the α-norm of a narrow band can be too high
 )
 
-// newDamageBounds finds the range of the rainflow damage, from the α-norm and the window bound.
-func newDamageBounds(ctx context.Context, p *periodicRecord, a *Analysis, m alphaNorm, law *envelopeLaw) (*damageBounds, error) {
-	b := &damageBounds{alphaNorm: m, estimate: a.Estimate.DamagePerSecond}
-	if b.estimate == 0 {
-		return b, nil
+// newDamageBounds finds the range of the rainflow damage, from the α-norm's estimate in 1/s and its window bound.
+func newDamageBounds(m alphaNorm, estimate float64) *damageBounds {
+	b := &damageBounds{alphaNorm: m, estimate: estimate}
+	if estimate == 0 {
+		return b
 	}
-	halfPeriod := 0.5 / (p.step * weighted(a.Bands, law.tangent(m.swing, m.mean)).quantile(0.95)) // of the fastest swings that matter
-	w := newWindowBound(p.fundamental(), int(max(4, min(halfPeriod, 1024))), law.law, a.Estimate.Swing, a.Estimate.Mean)
-	bound, err := w.total(ctx)
-	bound = m.correctOnTime(bound * m.onTimeGain / w.duration())
+	// The heating time of the largest cycle is known. That of the others may lie towards any of its measures.
+	used, largest := m.OnTimeGain(&correction.Fitted), m.largestCycle()
+	heating := onTimeMargin * math.Abs(m.OnTimeSlope) * m.Spread
+	down := heating + dwellMargin*math.Log(used/min(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell))
+	up := heating + dwellMargin*math.Log(max(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell)/used)
+	b.onTimeWidth = (down + up) * (1 - largest/estimate)
 
-	// How far the largest cycle's heating time is from the spectrum's says how far the others' may be.
-	larger := max(bound, b.estimate)
-	dwell := dwellMargin * math.Log(m.largestCycle/m.largestSpectral) * (1 - m.largestCycle/larger)
-	heating := math.Abs(m.onTimeSlope) * m.spread
-	down, up := max(0, -dwell)+onTimeBelow*heating*m.spread, max(0, dwell)+onTimeAbove*heating
-	b.onTimeWidth = down + up
-
-	b.expected.low = max(m.largestCycle, bound*math.Exp(-lowMargin-down))
-	if m.spread < narrowSpread { // windows cut the regular swings of a narrow band, where the α-norm is most accurate
-		b.expected.low = max(b.expected.low, min(b.estimate, m.correctOnTime(m.crossingBound))/narrowFactor)
+	b.expected.low = largest + (m.withOnTime(m.WindowBound)-largest)*math.Exp(-lowMargin-down)
+	if m.Spread < correction.NarrowSpread { // windows cut the regular swings of a narrow band, where the α-norm is most accurate
+		b.expected.low = max(b.expected.low, estimate/narrowFactor)
 	}
-	b.expected.high = min(larger*math.Exp(highMargin+wideBandMargin*m.spread*m.alpha), boundFactor*bound) * math.Exp(up)
-	b.expected.high = max(b.expected.high, leastWidthFactor*b.expected.low)
-	return b, err
+	b.expected.high = (largest + (estimate-largest)*math.Exp(up)) * math.Exp(highMargin+wideBandMargin*m.Spread*m.Alpha)
+	return b
 }
 
 // verdict returns the verdict on the α-norm's own estimate.
@@ -80,13 +72,13 @@ func (b *damageBounds) verdict() Verdict {
 // [damageBounds.mainCause], choose only the wording and never the level of trust.
 func (b *damageBounds) describeTj() string {
 	switch {
-	case b.largestCycle > 0.6*b.estimate:
+	case b.largestCycle() > 0.6*b.estimate:
 		return "One large swing of the temperature does most of the damage"
-	case b.spread < narrowSpread:
+	case b.Spread < correction.NarrowSpread:
 		return "The temperature swings in a narrow frequency band"
 	case b.hasEdges():
 		return "The temperature changes in steps or pulses"
-	case math.Abs(b.logInPhase) < 0.05*b.alpha && math.Abs(b.logTail) < 0.1*b.alpha:
+	case math.Abs(b.LogInPhase) < 0.05*b.Alpha && math.Abs(b.LogTail) < 0.1*b.Alpha:
 		return "The temperature is close to Gaussian"
 	}
 	return "The temperature is not Gaussian"
@@ -99,16 +91,16 @@ func (b *damageBounds) mainCause() string {
 		return b.rippleCause
 	case b.onTimeWidth > 0.3:
 		return "The cycles have very different heating times, and the law depends on the heating time"
-	case b.alpha > 7:
-		return fmt.Sprintf("At swings of %.2g K the law is steep (α = %.1f), so a small error in the swing gives a large error in the damage", b.swing+b.height, b.alpha)
-	case b.largestCycle > 0.2*b.estimate:
+	case b.Alpha > 7:
+		return fmt.Sprintf("At swings of %.2g K the law is steep (α = %.1f), so a small error in the swing gives a large error in the damage", b.swing+b.height, b.Alpha)
+	case b.largestCycle() > 0.2*b.estimate:
 		return "A few large swings do most of the damage"
 	case b.hasEdges():
 		return "The temperature changes in steps or pulses, which contain many frequencies"
-	case b.spread > 1:
-		return fmt.Sprintf("Slow and fast swings are mixed, over about %.0f decades of frequency", math.Ceil(3*b.spread/math.Ln10))
+	case b.Spread > 1:
+		return fmt.Sprintf("Slow and fast swings are mixed, over about %.0f decades of frequency", math.Ceil(3*b.Spread/math.Ln10))
 	}
 	return "The swings are too irregular for a closer check"
 }
 
-func (b *damageBounds) hasEdges() bool { return b.logQuadrature > 0.12*b.alpha }
+func (b *damageBounds) hasEdges() bool { return b.LogQuadrature > 0.12*b.Alpha }

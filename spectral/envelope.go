@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"example.org/wearbode/lifetime"
+	"example.org/wearbode/spectral/internal/correction"
 )
 
 // Envelope is a junction temperature whose ripple is too fast for its samples, as that of an inverter.
@@ -105,7 +106,7 @@ func (l *envelopeLaw) tangent(swing, mean float64) lifetime.PowerLaw {
 	t := l.law.Tangent(wholeSwing, wholeMean)
 	damage := l.damage(swing, mean, 1)
 	if wholeSwing > swing && damage > 0 {
-		t.Alpha = max(t.Alpha*swing/wholeSwing*l.law.Damage(wholeSwing, wholeMean, 1)/damage, min(t.Alpha, leastAlpha))
+		t.Alpha = max(t.Alpha*swing/wholeSwing*l.law.Damage(wholeSwing, wholeMean, 1)/damage, min(t.Alpha, correction.LeastAlpha))
 		t.K = math.Pow(swing, t.Alpha) / damage / t.OnTimeFactor(1)
 	}
 	return t
@@ -287,5 +288,5 @@ func (r *ripple) rippleOverlap(a *Analysis, m alphaNorm, law *envelopeLaw) (over
 	tangent := law.tangent(m.swing, m.mean)
 	periods := hz / total / weighted(a.Bands, tangent).quantile(0.5)
 	overlap = clamp01(math.Log(40/periods)/math.Log(5)) * min(2*rippled/total, 1)
-	return overlap, min(tangent.OnTimeFactor(1)/tangent.OnTimeFactor(rippleOnShare*total/hz)/m.onTimeGain, 1)
+	return overlap, min(tangent.OnTimeFactor(1)/tangent.OnTimeFactor(rippleOnShare*total/hz)/m.BySpectrum, 1)
 }

@@ -13,8 +13,8 @@ import (
 // Method names an estimator.
 type Method string
 
-// The estimators. AlphaNorm needs a record: see [Analyse]. The others take the
-// temperature to be Gaussian and need only its spectrum: see [Gaussian].
+// The estimators. Only AlphaNorm can use a record, which need not be Gaussian: see [Analyse].
+// Each of them takes the spectrum of a Gaussian temperature: see [Gaussian].
 const (
 	AlphaNorm       Method = "alpha-norm"
 	SingleMoment    Method = "single-moment"
@@ -27,7 +27,7 @@ const (
 	ZhaoBaker       Method = "zhao-baker"
 )
 
-// GaussianMethods lists the methods that [Gaussian] takes, the recommended one first.
+// GaussianMethods lists the methods that always take the temperature to be Gaussian: all but [AlphaNorm].
 func GaussianMethods() []Method {
 	return []Method{SingleMoment, NarrowBand, WirschingLight, OrtizChen, Alpha075, TovoBenasciutti, Dirlik, ZhaoBaker}
 }
@@ -44,12 +44,14 @@ type Estimate struct {
 // Gaussian estimates the damage of a Gaussian junction temperature from its
 // spectrum in K² and its mean in °C.
 //
+// [AlphaNorm] is the closest to rainflow. Here it is the value that [Analyse] approaches for a long record.
+//
 // The law is replaced by its [Tangent]. Narrow band takes the heating time of
 // the mean crossing frequency. The wide-band methods have no heating time, so
 // each takes the factor by which heating time changes the single-moment damage.
 func Gaussian(method Method, temperature Bands, mean float64, law lifetime.Law) (Estimate, error) {
-	if !slices.Contains(GaussianMethods(), method) {
-		return Estimate{}, fmt.Errorf("%q is not a method for a spectrum: choose one of %v", method, GaussianMethods())
+	if methods := append([]Method{AlphaNorm}, GaussianMethods()...); !slices.Contains(methods, method) {
+		return Estimate{}, fmt.Errorf("%q is not a method for a spectrum: choose one of %v", method, methods)
 	}
 	if err := checkLaw(law, mean); err != nil {
 		return Estimate{}, err
@@ -65,9 +67,12 @@ func Gaussian(method Method, temperature Bands, mean float64, law lifetime.Law) 
 	if variance == 0 {
 		return e, nil
 	}
-	if method == NarrowBand {
+	switch method {
+	case AlphaNorm:
+		e.DamagePerSecond = gaussianAlphaNorm(temperature, e.Law)
+	case NarrowBand:
 		e.DamagePerSecond = NarrowBandDamage(temperature, e.Law)
-	} else {
+	default:
 		s := newSpectralMoments(temperature, e.Law.Alpha)
 		e.DamagePerSecond = SingleMomentDamage(temperature, e.Law) * wideBandFactors[method](s) / s.singleMoment()
 	}

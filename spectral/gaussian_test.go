@@ -18,7 +18,10 @@ import (
 	"example.org/wearbode/transfer"
 )
 
-var laws = synthetic.Laws
+var (
+	laws       = synthetic.Laws
+	allMethods = append(spectral.GaussianMethods(), spectral.AlphaNorm)
+)
 
 func mustLaw(name string, constants map[string]float64) lifetime.Law {
 	return expect.Must(lifetime.New(name, constants))
@@ -66,7 +69,7 @@ func TestEveryMethodTakesALineAsNarrowBand(t *testing.T) {
 	law := laws[0] // with heating time and temperature
 	want := f * math.Gamma(1+4.3/2) * law.Damage(2*math.Sqrt2*sigma, 80, 0.5/f)
 	for _, width := range []float64{1e-13, 1e-7, 1e-5, 1e-4} {
-		for _, method := range spectral.GaussianMethods() {
+		for _, method := range allMethods {
 			line := rows(f-width, 0, f, 1, f+width, 0)
 			got := gaussian(method, times(line, sigma*sigma/line.Variance()), law)
 			expect.Near(t, fmt.Sprint(method, " at a width of ", width), got.DamagePerSecond, want, 1e-3)
@@ -83,7 +86,7 @@ func TestEveryMethodAnswersForAnySpectrum(t *testing.T) {
 		}
 		b, law := rows(values...), laws[d.IntN(len(laws))]
 		b = times(b, d.LogBetween(1e-6, 900)/b.Variance())
-		for _, method := range spectral.GaussianMethods() {
+		for _, method := range allMethods {
 			if e, err := spectral.Gaussian(method, b, 80, law); err != nil || !(e.DamagePerSecond > 0) {
 				t.Errorf("%s under %s on %v: %v, %v", method, law.Name(), values, e.DamagePerSecond, err)
 			}
@@ -93,7 +96,7 @@ func TestEveryMethodAnswersForAnySpectrum(t *testing.T) {
 
 func TestNoSwingDoesNoDamage(t *testing.T) {
 	none := rows(0, 0, 1, 0)
-	for _, method := range spectral.GaussianMethods() {
+	for _, method := range allMethods {
 		e := gaussian(method, none, laws[1])
 		if v := spectral.JudgeSpectrum(e, none, nil, laws[1]); e.DamagePerSecond != 0 || v.Trust != spectral.Good {
 			t.Errorf("%s: %v, %v", method, e, v)
@@ -104,7 +107,7 @@ func TestNoSwingDoesNoDamage(t *testing.T) {
 func TestGaussianRefusesBadInput(t *testing.T) {
 	b := rows(1, 1, 2, 1)
 	refusal := func(_ spectral.Estimate, err error) error { return err }
-	expect.Error(t, refusal(spectral.Gaussian(spectral.AlphaNorm, b, 80, fifthPower)), "choose one")
+	expect.Error(t, refusal(spectral.Gaussian("rainflow", b, 80, fifthPower)), "choose one")
 	expect.Error(t, refusal(spectral.Gaussian(spectral.Dirlik, b, -300, fifthPower)), "absolute zero")
 	expect.Error(t, refusal(spectral.Gaussian(spectral.Dirlik, b, 80, lifetime.Law{})), "law")
 	expect.Error(t, refusal(spectral.Gaussian(spectral.Dirlik, times(b, math.NaN()), 80, fifthPower)), "variance")

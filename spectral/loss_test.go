@@ -76,7 +76,7 @@ func TestVerdictsOnSpectraKeepTheirErrorLimit(t *testing.T) {
 			m := synthetic.Mission{Tj: synthetic.Fill(len(record), func(i int) float64 { return 80 - loss.Mean + kelvin(mean+record[i]) }), Step: step}
 			for _, law := range laws[:6] {
 				counted := m.Counted(law)
-				for _, method := range spectral.GaussianMethods() {
+				for _, method := range allMethods {
 					e := gaussian(method, loss.Bands, law)
 					v := spectral.JudgeSpectrum(e, loss.Bands, loss.Linear, law)
 					seen[v.Trust]++

@@ -3,6 +3,7 @@ package spectral
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"example.org/wearbode/internal/slowcycle"
@@ -113,6 +114,72 @@ func repeats(x []float64, n int, tolerance float64) bool {
 		}
 	}
 	return true
+}
+
+// origin returns a sample that moves with the period when that is turned: the centre of its hot
+// samples, on a circle. An extreme would not do, since it can jump between two equal ones.
+func (p *periodicRecord) origin() int {
+	if p.n > len(p.record) { // a mirrored record cannot be turned
+		return 0
+	}
+	turn := func(samples int) complex128 { return cmplx.Rect(1, 2*math.Pi*float64(samples)/float64(p.n)) }
+	turns := make([]complex128, int(math.Sqrt(float64(p.n))))
+	for i := range turns {
+		turns[i] = turn(i)
+	}
+	var centre complex128
+	for first := 0; first < p.n; first += len(turns) {
+		var part complex128
+		for i, x := range p.record[first:min(p.n, first+len(turns))] {
+			part += scaled(turns[i], (x-p.min)*(x-p.min))
+		}
+		centre += part * turn(first)
+	}
+	const offset = 0.3 // of a step; a symmetric period has its centre on a sample or between two, where rounding must not decide
+	return int((cmplx.Phase(centre)/(2*math.Pi)+1)*float64(p.n)+offset) % p.n
+}
+
+// usualStay returns the time in s for which the record stays above a level in °C without a break.
+// It is the mean over the time above the level, so the long stays of the large swings count most.
+func (p *periodicRecord) usualStay(level float64) float64 {
+	var sum, square float64
+	add := func(stay float64) { sum, square = sum+stay, square+stay*stay }
+	x := p.record
+	before := x[len(x)-1]
+	if p.n > len(x) {
+		before = x[0]
+	}
+	above := before > level
+	// Times are in steps from the sample before the first. head is the end of a stay that began before that.
+	start, head := math.NaN(), 0.0
+	for k, now := range x {
+		if now > level != above {
+			switch at := float64(k) + (level-before)/(now-before); {
+			case !above:
+				start = at
+			case math.IsNaN(start):
+				head = at
+			default:
+				add(at - start)
+			}
+			above = !above
+		}
+		before = now
+	}
+	tail := 0.0
+	if above && !math.IsNaN(start) {
+		tail = float64(len(x)) - start
+	}
+	if p.n > len(x) { // the ends of a single run do not meet
+		add(head)
+		add(tail)
+	} else {
+		add(head + tail)
+	}
+	if sum == 0 {
+		return p.step / 2
+	}
+	return max(square/sum, 0.5) * p.step
 }
 
 // dwell returns the continuous time in s for which the record stays above the middle

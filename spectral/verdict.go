@@ -75,11 +75,10 @@ const (
 // is the temperature that [Loss.Linear] gives; otherwise it is nil.
 func JudgeSpectrum(e Estimate, temperature, linear Bands, law lifetime.Law) Verdict {
 	tangent, swing := Tangent(temperature, e.Mean, law)
-	reference := SingleMomentDamage(temperature, tangent)
-	if reference == 0 {
+	if SingleMomentDamage(temperature, tangent) == 0 {
 		return Verdict{Good, noDamage}
 	}
-	weightedTj := weighted(temperature, tangent)
+	reference, weightedTj := gaussianAlphaNorm(temperature, tangent), weighted(temperature, tangent)
 	nonlinear := 0.0 // the share of the weighted variance
 	if linear != nil {
 		nonlinear = max(0, 1-weighted(linear, tangent).Variance()/weightedTj.Variance())
@@ -88,9 +87,9 @@ func JudgeSpectrum(e Estimate, temperature, linear Bands, law lifetime.Law) Verd
 	// The margins are logarithms by which single moment can differ from the rainflow damage. wide allows for
 	// fast swings on top of slow ones, skewed for a loss that is not linear, and the fixed parts for the rest.
 	// All were chosen by trial against long random records. To check them: go test ./spectral -run VerdictsOnSpectra
-	alpha, band := tangent.Alpha, newBandSpread(weightedTj, tangent)
+	alpha, band := tangent.Alpha, temperature.bandwidth(tangent)
 	meanEffect := math.Abs(math.Log(tangent.K/law.Tangent(swing, e.Mean+1).K)) * swing // the effect of a mean that is one swing higher
-	wide := band.spread * (0.1*alpha + 0.05*meanEffect + 0.5*math.Abs(band.onTimeSlope))
+	wide := band.Spread * (0.1*alpha + 0.05*meanEffect + 0.5*math.Abs(band.OnTimeSlope))
 	skewed := math.Sqrt(nonlinear) * (0.027*alpha*alpha*(1+nonlinear) + meanEffect)
 	exact := lawOverTangent(law, tangent, math.Sqrt(temperature.Variance()), e.Mean)
 	expected := damageRange{reference * min(1, exact) * math.Exp(-0.15), reference * max(1, exact) * math.Exp(0.12+wide+skewed)}
@@ -100,7 +99,7 @@ func JudgeSpectrum(e Estimate, temperature, linear Bands, law lifetime.Law) Verd
 	case expected.trust(e.DamagePerSecond) == Good:
 		return Verdict{Good, gaussianAssumed + "The frequency band is narrow enough for this method, and the temperature is close enough to Gaussian."}
 	case expected.trust(reference).Promise() < expected.trust(e.DamagePerSecond).Promise():
-		cause = fmt.Sprintf("This method gives %.2g times the damage of single moment", e.DamagePerSecond/reference)
+		cause = fmt.Sprintf("This method gives %.2g times the damage of the α-norm", e.DamagePerSecond/reference)
 	case math.Abs(math.Log(exact)) > max(wide, skewed):
 		cause = "The law differs from the power law (its tangent) that the method uses"
 	case skewed > wide:
@@ -123,7 +122,7 @@ func JudgeRecords(records []*Analysis, damagePerSecond float64) Verdict {
 		b := a.bounds
 		expected = damageRange{expected.low + b.expected.low/n, expected.high + b.expected.high/n}
 		estimates = append(estimates, b.estimate)
-		largest += b.largestCycle / n
+		largest += b.largestCycle() / n
 		damagePerSecond += b.ripple / n
 	}
 	mean, deviation := stat.MeanStdDev(estimates, nil)

@@ -8,10 +8,11 @@ import (
 	"example.org/wearbode/lifetime"
 )
 
-// windowBound bounds a period's damage from below, as a check on the estimate. It
-// halves the period again and again. Where the temperature rises by some amount
-// within a window, a cycle at least that large passes through it, and so for falls.
-// The damage of disjoint windows adds up, so the best choice among them is a bound.
+// windowBound bounds a period's damage from below. It halves the period again and again.
+// Where the temperature rises by some amount within a window, a cycle at least that large passes
+// through it, and so for falls. The damage of disjoint windows adds up. So a window does
+// at least the damage of its own range, and at least that of its two halves.
+// The windows are fixed by the length of the period, and do not follow the temperature's reversals.
 type windowBound struct {
 	*periodicRecord
 	shortest int // steps in a window that is not halved
@@ -54,25 +55,46 @@ type windowRange struct {
 	rise, fall float64 // the bounds on its damage from each direction
 }
 
+// shortestWindow returns the steps in a window that need not be halved, for a weighted spectrum and a step in s.
+func shortestWindow(weightedTj Bands, step float64) int {
+	const fewest, most = 4, 1024 // shorter windows take time, so they are only for a record whose usual swings are as short
+	halfPeriod := func(share float64) float64 { return 0.5 / (step * weightedTj.quantile(share)) }
+	return int(max(2, min(2*halfPeriod(0.5), fewest), min(halfPeriod(0.95), most)))
+}
+
+// shifts is the number of evenly spaced places from which the period is halved. The best of them
+// gives the bound, so it hardly matters where the windows fall. It is a power of two.
+const shifts = 512
+
 // total returns the bound on the damage of one period.
 func (w *windowBound) total(ctx context.Context) (float64, error) {
-	first := slices.Index(w.record, w.min) // so that turning the period changes nothing
-	parts := make([]windowRange, 1)
+	first, jobs := w.origin(), 1
 	if w.n > longestWholeFFT {
-		parts = make([]windowRange, 16)
+		jobs = 16
 	}
-	err := inParallel(ctx, len(parts), func() func(int) {
+	windows, doubled := make([]windowRange, shifts), make([]windowRange, shifts)
+	err := inParallel(ctx, jobs, func() func(int) {
 		buffer := make([]float64, 2*(w.shortest+1))
-		return func(i int) {
-			parts[i] = w.scan(buffer, first+mulDiv(i, w.n, len(parts)), first+mulDiv(i+1, w.n, len(parts)))
+		return func(job int) {
+			for i := job * shifts / jobs; i < (job+1)*shifts/jobs; i++ {
+				windows[i] = w.scan(buffer, first+mulDiv(i, w.n, shifts), first+mulDiv(i+1, w.n, shifts))
+			}
 		}
 	})
-	for ; len(parts) > 1; parts = parts[:len(parts)/2] {
-		for i := range len(parts) / 2 {
-			parts[i] = w.join(parts[2*i], parts[2*i+1])
-		}
+	if err != nil {
+		return 0, err
 	}
-	return max(parts[0].rise, parts[0].fall), err
+	for length := 1; length < shifts; length *= 2 {
+		for i := range windows {
+			doubled[i] = w.join(windows[i], windows[(i+length)%shifts])
+		}
+		windows, doubled = doubled, windows
+	}
+	bound := 0.0
+	for _, whole := range windows {
+		bound = max(bound, whole.rise, whole.fall)
+	}
+	return bound, nil
 }
 
 // scan reads the samples from first to last. Neighbours share a sample, and no step.

@@ -54,8 +54,8 @@ func (s Spectrum) RandomMission(seed uint64) (mission model.Mission, warnings []
 }
 
 // EstimateSpectrum estimates the damage of a load that is known only by its spectrum.
-// A pass lasts one second. Of the options only Method applies, and is single moment by default.
-// For the current of an inverter it is the α-norm of random records, since no spectrum shows the ripple.
+// A pass lasts one second. Of the options only Method applies. The default is the α-norm, as a formula for a long
+// Gaussian record. For the current of an inverter it is taken from random records, since no spectrum shows the ripple.
 func EstimateSpectrum(ctx context.Context, system model.System, load Spectrum, options Options) (*Result, error) {
 	return newResult(estimate.FromSpectrum(ctx, system, load.load(), estimate.Options(options)))
 }
@@ -75,7 +75,8 @@ type Linear struct {
 	// Spectrum is that of the device's Tj in K², without an inverter's ripple. Only [Linearise] fills it.
 	Spectrum spectral.Bands
 	// GaussianRatio is the damage that W and its constants give for Spectrum, over the α-norm's with any
-	// ripple. It is 1 for a Gaussian Tj without a ripple, and NaN without damage. Only [Linearise] fills it.
+	// ripple. For a Gaussian Tj without a ripple it is 1 in a narrow band, and down to about 0.5 in a wide one.
+	// It is NaN without damage. Only [Linearise] fills it.
 	GaussianRatio float64
 	// Thermal equals G_TP.
 	//

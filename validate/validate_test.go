@@ -117,6 +117,10 @@ func TestSpectrumAgreesWithItsRandomRecords(t *testing.T) {
 		system.Law = expect.Must(system.Law.With(map[string]float64{"low_swing": 0}))
 		r := expect.Must(validate.RunSpectrum(t.Context(), system, c.load, validate.RecordOptions{Records: 24}))
 		expect.Near(t, c.study+", "+string(c.load.Of), r.Ratio(0, spectral.SingleMoment), 1, 0.15)
+		expect.Near(t, c.study+", "+string(c.load.Of)+", by the α-norm", r.Ratio(0, spectral.AlphaNorm), 1, 0.15)
+		if d := r.Devices[0]; d.Method != spectral.AlphaNorm || d.Damage != d.Methods[spectral.AlphaNorm] {
+			t.Errorf("%s: the default method is %s", c.load.Of, d.Method)
+		}
 		if counted := r.Rainflow.Devices[0].Damage; !(r.Low < counted && counted < r.High && r.High < 1.3*r.Low) {
 			t.Errorf("%s: the interval %g to %g does not suit %g", c.load.Of, r.Low, r.High, counted)
 		}
@@ -195,11 +199,12 @@ func TestAccuracyOnMeasuredProfiles(t *testing.T) {
 				median, beyondTwo := s.errors(method)
 				t.Logf("%-20s median %.3g, from %.2g to %.3g, %d beyond 2", method, median, slices.Min(s.ratios[method]), slices.Max(s.ratios[method]), beyondTwo)
 			}
-			median, beyondTwo := s.errors(spectral.AlphaNorm)
-			if median > 2 || c.lowSwing == 0 && (median > 1.3 || beyondTwo > 1) {
-				t.Errorf("the α-norm is off by %.2f at the median, and by more than 2 on %d profiles", median, beyondTwo)
+			median, _ := s.errors(spectral.AlphaNorm)
+			ratios := s.ratios[spectral.AlphaNorm]
+			if median > 1.15 || slices.Min(ratios) < 0.8 || slices.Max(ratios) > 1.6 {
+				t.Errorf("the α-norm is off by %.2f at the median, with the ratios %.2f", median, ratios)
 			}
-			if count := len(s.ratios[spectral.AlphaNorm]); 4*s.verdicts[spectral.Unreliable] > count {
+			if count := len(ratios); 4*s.verdicts[spectral.Unreliable] > count || 2*s.verdicts[spectral.Good] <= count {
 				t.Errorf("the verdicts on %d profiles are %v", count, s.verdicts)
 			}
 		})

@@ -51,7 +51,7 @@ func estimationFlags(flags *pflag.FlagSet, e *app.Estimation) func(*call, *app.I
 		names = append(names, string(method))
 	}
 	flags.StringVar((*string)(&e.Method), "method", "", "the estimator `M`: "+strings.Join(names, ", ")+
-		"; by default the first, or the second under --welch and for a PSD, unless that is of an inverter's current")
+		"; by default the first, or the second under --welch")
 	welchFlags(flags, &e.Welch)
 	flags.StringVar(&e.SavePSD, "save-psd", "", "save the weakest device's spectrum of Tj to this .csv or .parquet `FILE`")
 	flags.StringVar(&e.Spectrum.Path, "psd", "", "take the load from this `FILE` of Hz and unit²/Hz, in place of a profile")

@@ -43,7 +43,7 @@ func TestSavedFilesReadBack(t *testing.T) {
 	counted := invokeJSON(t, "rainflow", tj, "--study", study)
 	expect.Near(t, "the damage of the saved Tj", at[float64](t, counted, "damage"), at[float64](t, both, "rainflow/damage"), 1e-6)
 	mean := fmt.Sprint(at[float64](t, both, "spectral/tj_mean_c"))
-	estimate := invokeJSON(t, "damage", "--psd", psd, "--of", "temperature", "--mean", mean, "--study", study)
+	estimate := invokeJSON(t, "damage", "--psd", psd, "--of", "temperature", "--mean", mean, "--study", study, "--method", "single-moment")
 	expect.Near(t, "the damage of the saved PSD", at[float64](t, estimate, "damage_per_s"), at[float64](t, both, "methods/single-moment/damage_per_s"), 0.01)
 }
 

@@ -30,11 +30,8 @@ type Spectrum struct {
 
 // FromSpectrum estimates the damage of a load that is known only by its spectrum. A pass lasts one second.
 func FromSpectrum(ctx context.Context, system model.System, load Spectrum, options Options) (*Result, error) {
-	method, inverter := cmp.Or(options.Method, spectral.SingleMoment), load.ofInverter(&system)
-	if inverter {
-		method = cmp.Or(options.Method, spectral.AlphaNorm)
-	}
-	if err := cmp.Or(options.Check(), load.check(method, inverter)); err != nil {
+	method, inverter := cmp.Or(options.Method, spectral.AlphaNorm), load.ofInverter(&system)
+	if err := cmp.Or(options.Check(), load.check(method)); err != nil {
 		return nil, err
 	}
 	r := &Result{Duration: 1, Reference: load.Bands}
@@ -76,14 +73,12 @@ func (s Spectrum) ofInverter(system *model.System) bool {
 	return s.Of == Current && system.Converter.Inverter()
 }
 
-func (s Spectrum) check(method spectral.Method, inverter bool) error {
+func (s Spectrum) check(method spectral.Method) error {
 	switch {
 	case s.Of != Current && s.Of != Loss && s.Of != Temperature:
 		return fmt.Errorf("the spectrum is of %q; use current, loss or temperature", s.Of)
 	case !(math.Abs(s.Mean) < 1e12) || s.Of == Temperature && !(s.Mean > -lifetime.Kelvin && s.Mean < device.RunawayTj) || s.Of == Loss && s.Mean < 0:
 		return fmt.Errorf("the mean %s is %g; give it in A, W or °C, as the spectrum is", s.Of, s.Mean)
-	case method == spectral.AlphaNorm && !inverter:
-		return errors.New("alpha-norm needs a record; for a spectrum use single-moment, which equals it on a Gaussian load")
 	case method == SingleMomentLinear && s.Of == Temperature:
 		return errors.New("single-moment-linear starts from a current or a loss; for a temperature use single-moment")
 	}
@@ -136,6 +131,9 @@ func (s tjSpectrum) estimate(method spectral.Method, law lifetime.Law) (Device, 
 		all[SingleMomentLinear] = linearEstimate(&d.Linear, s.linear)
 	}
 	if s.records == nil {
+		if all[spectral.AlphaNorm], err = spectral.Gaussian(spectral.AlphaNorm, swings, s.model.Tj, law); err != nil {
+			return d, err
+		}
 		d.Verdict = spectral.JudgeSpectrum(all[method], s.bands, s.gaussian, law)
 	} else {
 		all[spectral.AlphaNorm], d.RippleDamage = s.records.slow, s.records.ripple

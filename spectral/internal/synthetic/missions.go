@@ -3,6 +3,7 @@ package synthetic
 import (
 	"context"
 	"math"
+	"slices"
 
 	"example.org/wearbode/internal/cycling"
 	"example.org/wearbode/internal/fft"
@@ -23,7 +24,11 @@ type Mission struct {
 func DrawMission(seed uint64) Mission {
 	d := NewGenerator(seed)
 	family := Families[seed%uint64(len(Families))]
-	load := Scaled(family.Draw(d, fft.QuickLength(int(d.LogBetween(500, 16000)))), 1)
+	samples := d.LogBetween(500, 16000)
+	if d.IntN(16) == 0 {
+		samples = d.LogBetween(16000, 120000)
+	}
+	load := Scaled(family.Draw(d, fft.QuickLength(int(samples))), 1)
 	m := Mission{Family: family.Name, Step: d.LogBetween(0.02, 5), Once: d.IntN(6) == 0}
 	if d.IntN(4) == 0 {
 		m.Step = d.LogBetween(0.001, 1000)
@@ -59,11 +64,23 @@ func Heat(loss []float64, step float64, r, tau []float64, ambient float64, once 
 	return tj
 }
 
-// Counted returns the rainflow damage per second.
-func (m Mission) Counted(law lifetime.Law) float64 {
-	options := rainflow.Options{Step: m.Step, Once: m.Once}
-	sum := must(cycling.CountRecord(context.Background(), model.Samples(m.Tj), cycling.Unchecked, law, options, nil))
-	return sum.Damage / (m.Step * float64(len(m.Tj)))
+// Duration returns the length of the mission in s.
+func (m Mission) Duration() float64 { return m.Step * float64(len(m.Tj)) }
+
+// IsSteady reports a temperature that hardly moves, for which no law holds.
+func (m Mission) IsSteady() bool { return slices.Max(m.Tj)-slices.Min(m.Tj) < 0.5 }
+
+// Cycles returns the rainflow cycles.
+func (m Mission) Cycles() (all []rainflow.Cycle) {
+	m.count(Laws[0], func(cycles []rainflow.Cycle, _ []float64) { all = append(all, cycles...) })
+	return all
+}
+
+// Counted returns the rainflow damage in 1/s.
+func (m Mission) Counted(law lifetime.Law) float64 { return m.count(law, nil).Damage / m.Duration() }
+
+func (m Mission) count(law lifetime.Law, visit func([]rainflow.Cycle, []float64)) cycling.Record {
+	return must(cycling.CountRecord(context.Background(), model.Samples(m.Tj), cycling.Unchecked, law, rainflow.Options{Step: m.Step, Once: m.Once}, visit))
 }
 
 func mustLaw(name string, constants map[string]float64) lifetime.Law {

@@ -6,10 +6,10 @@ import (
 	"example.org/wearbode/spectral"
 )
 
-// Shapes holds the kinds of spectrum of a Gaussian temperature. Each draws a density
+// shapes holds the kinds of spectrum of a Gaussian temperature. Each draws a density
 // by frequency, which lies between a lowest and a highest frequency.
-var Shapes = []struct {
-	Name string
+var shapes = []struct {
+	name string
 	draw func(d Generator, low, high float64) func(f float64) float64
 }{
 	{"power of f", Generator.powerOfF}, {"two peaks", Generator.twoPeaks}, {"thermal", Generator.thermal}, {"several peaks", Generator.severalPeaks},
@@ -28,8 +28,8 @@ const MeanTj = 80
 // DrawSpectrum returns a spectrum of any shape, which spans up to a number of decades.
 func DrawSpectrum(seed uint64, decades float64) Spectrum {
 	d := NewGenerator(seed)
-	shape := Shapes[seed%uint64(len(Shapes))]
-	s := Spectrum{Shape: shape.Name, Step: d.LogBetween(0.003, 1)}
+	shape := shapes[seed%uint64(len(shapes))]
+	s := Spectrum{Shape: shape.name, Step: d.LogBetween(0.003, 1)}
 	high := 0.1 / s.Step
 	low := high / math.Pow(10, d.Between(0.1, decades))
 	density := shape.draw(d, low, high)
@@ -40,8 +40,9 @@ func DrawSpectrum(seed uint64, decades float64) Spectrum {
 	return s
 }
 
-// Mission returns a random record of n samples.
-func (s Spectrum) Mission(n int, seed uint64) Mission {
+// LongMission returns a random record, which holds 2000 periods of the slowest band if a million samples allow that.
+func (s Spectrum) LongMission(seed uint64) Mission {
+	n := 1 << int(min(max(math.Log2(2000/(s.Bands[0].Hz*s.Step))+1, 17), 20))
 	x := must(s.Bands.Record(n, s.Step, seed))
 	return Mission{Family: s.Shape, Tj: Fill(n, func(i int) float64 { return MeanTj + x[i] }), Step: s.Step}
 }
