@@ -117,18 +117,3 @@ func (m *alphaNorm) compareWithGaussian(n int, sums momentSums) {
 	}
 	m.LogTail = (doubled - m.LogInPhase*sine(2*alpha)/sine(alpha)) / 2
 }
-
-// gaussianAlphaNorm returns the damage in 1/s that the α-norm gives for a long Gaussian record with the spectrum tj in K².
-func gaussianAlphaNorm(tj Bands, law lifetime.PowerLaw) float64 {
-	b := tj.bandwidth(law)
-	at1s := SingleMomentDamage(tj, lifetime.PowerLaw{Alpha: law.Alpha, K: law.K * law.OnTimeFactor(1)})
-	return at1s * b.Gain(&correction.Fitted) * b.OnTimeGain(&correction.Fitted)
-}
-
-func (b Bands) bandwidth(law lifetime.PowerLaw) correction.Bandwidth {
-	lines := make([]correction.Line, len(b))
-	for i, band := range b {
-		lines[i] = correction.Line{Hz: band.Hz, Variance: band.Variance}
-	}
-	return correction.NewBandwidth(lines, law)
-}

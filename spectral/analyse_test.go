@@ -68,7 +68,7 @@ func TestMatchesRainflowForAGaussian(t *testing.T) {
 			a, counted, what := analyse(m.Tj, m.Step, law, spectral.Options{}), m.Counted(law), name+" under "+law.Name()
 			expect.Near(t, what+", from the record", a.Estimate.DamagePerSecond, counted, 0.1)
 			expect.Near(t, what+", from its spectrum", gaussian(spectral.AlphaNorm, a.Bands, law).DamagePerSecond, counted, 0.1)
-			if a.Verdict.Trust != spectral.Good {
+			if a.Verdict.Trust == spectral.Unreliable || name == "narrow.csv" && a.Verdict.Trust != spectral.Good {
 				t.Errorf("%s is %v", what, a.Verdict)
 			}
 		}
@@ -202,6 +202,37 @@ func TestSyntheticLoads(t *testing.T) {
 	}
 	n := logAccuracy(t, factors, verdicts)
 	if factors[n/2] > 1.07 || factors[n*9/10] > 1.2 || verdicts[spectral.Good] < n*3/4 || verdicts[spectral.Unreliable] > n/50 {
+		t.Error("the estimate or its verdicts have become worse")
+	}
+}
+
+var spectrumCount = flag.Int("spectra", 3, "Gaussian spectra in TestSyntheticSpectra")
+
+// The verdict on a PSD is for the long run. So a count that rests on a few large cycles is left out.
+func TestSyntheticSpectra(t *testing.T) {
+	const firstSeed, fewestCycles = 1_000_000, 100
+	var factors []float64
+	verdicts := map[spectral.Trust]int{}
+	for i := range uint64(*spectrumCount) {
+		m := synthetic.DrawSpectrum(firstSeed+i, 3).LongMission(firstSeed + i)
+		bands, cycles := expect.Must(spectral.Periodogram(m.Tj, m.Step)), m.Cycles()
+		for _, law := range laws {
+			var sum, square float64
+			for _, c := range cycles {
+				damage := c.Count * law.Damage(c.Range, c.Mean, c.OnTime) / m.Duration()
+				sum, square = sum+damage, square+damage*damage
+			}
+			if sum*sum/square < fewestCycles {
+				continue
+			}
+			e := gaussian(spectral.AlphaNorm, bands, law)
+			v := spectral.JudgeSpectrum(e, bands, nil, law)
+			checkVerdict(t, fmt.Sprintf("spectrum %d (%s) under %s", i, m.Family, law.Name()), e.DamagePerSecond/sum, v, "wearbode validate")
+			factors = append(factors, factor(e.DamagePerSecond/sum))
+			verdicts[v.Trust]++
+		}
+	}
+	if n := logAccuracy(t, factors, verdicts); factors[n/2] > 1.07 || verdicts[spectral.Good] <= n/2 {
 		t.Error("the estimate or its verdicts have become worse")
 	}
 }

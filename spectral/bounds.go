@@ -26,12 +26,11 @@ type damageBounds struct {
 //
 //	go test ./spectral -run SyntheticLoads -v -loads 20000
 const (
-	lowMargin      = 0.06 // the bound can be a little too high: it uses a table of the law
-	highMargin     = 0.2  // the estimate can be too low
-	wideBandMargin = 0.01 // times spread and α: rainflow adds fast swings to slow ones
-	dwellMargin    = 0.5  // share of the difference between two measures of t_on by which the estimate of it may be off
-	onTimeMargin   = 0.2  // times spread and the law's slope over t_on: t_on differs between the cycles of a wide band
-	narrowFactor   = 1.4  // by which the α-norm of a narrow band can be too high
+	boundMargin              = 0.06       // the bound can be a little too high: it uses a table of the law
+	fixedMargin              = 0.2        // the estimate can be too low or too high
+	wideBelow, wideAbove     = 0.02, 0.01 // and more so, times spread and α, in a wide band under a steep law
+	dwellMargin              = 0.5        // share of the way to the furthest measure of t_on
+	onTimeBelow, onTimeAbove = 0.3, 0.2   // times spread and the law's slope over t_on: t_on differs between the cycles of a wide band
 )
 
 // newDamageBounds finds the range of the rainflow damage, from the α-norm's estimate in 1/s and its window bound.
@@ -42,16 +41,14 @@ func newDamageBounds(m alphaNorm, estimate float64) *damageBounds {
 	}
 	// The heating time of the largest cycle is known. That of the others may lie towards any of its measures.
 	used, largest := m.OnTimeGain(&correction.Fitted), m.largestCycle()
-	heating := onTimeMargin * math.Abs(m.OnTimeSlope) * m.Spread
-	down := heating + dwellMargin*math.Log(used/min(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell))
-	up := heating + dwellMargin*math.Log(max(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell)/used)
+	heating, wide := math.Abs(m.OnTimeSlope)*m.Spread, m.Alpha*m.Spread
+	down := onTimeBelow*heating + dwellMargin*math.Log(used/min(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell))
+	up := onTimeAbove*heating + dwellMargin*math.Log(max(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell)/used)
 	b.onTimeWidth = (down + up) * (1 - largest/estimate)
 
-	b.expected.low = largest + (m.withOnTime(m.WindowBound)-largest)*math.Exp(-lowMargin-down)
-	if m.Spread < correction.NarrowSpread { // windows cut the regular swings of a narrow band, where the α-norm is most accurate
-		b.expected.low = max(b.expected.low, estimate/narrowFactor)
-	}
-	b.expected.high = (largest + (estimate-largest)*math.Exp(up)) * math.Exp(highMargin+wideBandMargin*m.Spread*m.Alpha)
+	least := max(m.WindowBound, m.Limited(&correction.Fitted)*math.Exp(-fixedMargin-wideBelow*wide))
+	b.expected.low = largest + (m.withOnTime(least)-largest)*math.Exp(-boundMargin-down)
+	b.expected.high = (largest + (estimate-largest)*math.Exp(up)) * math.Exp(fixedMargin+wideAbove*wide)
 	return b
 }
 

@@ -46,7 +46,7 @@ type Estimate struct {
 //
 // [AlphaNorm] is the closest to rainflow. Here it is the value that [Analyse] approaches for a long record.
 //
-// The law is replaced by its [Tangent]. Narrow band takes the heating time of
+// The other methods replace the law by its [Tangent]. Narrow band takes the heating time of
 // the mean crossing frequency. The wide-band methods have no heating time, so
 // each takes the factor by which heating time changes the single-moment damage.
 func Gaussian(method Method, temperature Bands, mean float64, law lifetime.Law) (Estimate, error) {
@@ -69,7 +69,7 @@ func Gaussian(method Method, temperature Bands, mean float64, law lifetime.Law) 
 	}
 	switch method {
 	case AlphaNorm:
-		e.DamagePerSecond = gaussianAlphaNorm(temperature, e.Law)
+		e.DamagePerSecond = gaussianAlphaNorm(temperature, mean, law, e.Law)
 	case NarrowBand:
 		e.DamagePerSecond = NarrowBandDamage(temperature, e.Law)
 	default:

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat"
 
 	"example.org/wearbode/lifetime"
@@ -78,31 +77,33 @@ func JudgeSpectrum(e Estimate, temperature, linear Bands, law lifetime.Law) Verd
 	if SingleMomentDamage(temperature, tangent) == 0 {
 		return Verdict{Good, noDamage}
 	}
-	reference, weightedTj := gaussianAlphaNorm(temperature, tangent), weighted(temperature, tangent)
+	reference, weightedTj := gaussianAlphaNorm(temperature, e.Mean, law, tangent), weighted(temperature, tangent)
 	nonlinear := 0.0 // the share of the weighted variance
 	if linear != nil {
 		nonlinear = max(0, 1-weighted(linear, tangent).Variance()/weightedTj.Variance())
 	}
 
-	// The margins are logarithms by which single moment can differ from the rainflow damage. wide allows for
-	// fast swings on top of slow ones, skewed for a loss that is not linear, and the fixed parts for the rest.
-	// All were chosen by trial against long random records. To check them: go test ./spectral -run VerdictsOnSpectra
-	alpha, band := tangent.Alpha, temperature.bandwidth(tangent)
+	// The margins are logarithms by which the α-norm can differ from the rainflow damage. wide allows for the fit of the
+	// bandwidth, skewed and short for the higher and narrower peaks of a loss that is not linear, and curved for a law that is no power.
+	// All were chosen by trial against long random records. To check them: go test ./spectral -run 'VerdictsOnSpectra|SyntheticSpectra' -spectra 300
+	alpha, band, sigma := tangent.Alpha, temperature.bandwidth(tangent), math.Sqrt(temperature.Variance())
 	meanEffect := math.Abs(math.Log(tangent.K/law.Tangent(swing, e.Mean+1).K)) * swing // the effect of a mean that is one swing higher
-	wide := band.Spread * (0.1*alpha + 0.05*meanEffect + 0.5*math.Abs(band.OnTimeSlope))
+	wide := band.Spread * (0.025*alpha + 0.2*math.Abs(band.OnTimeSlope))
 	skewed := math.Sqrt(nonlinear) * (0.027*alpha*alpha*(1+nonlinear) + meanEffect)
-	exact := lawOverTangent(law, tangent, math.Sqrt(temperature.Variance()), e.Mean)
-	expected := damageRange{reference * min(1, exact) * math.Exp(-0.15), reference * max(1, exact) * math.Exp(0.12+wide+skewed)}
+	short := math.Sqrt(nonlinear) * (0.6 + 2*math.Abs(band.OnTimeSlope))
+	curved := 0.5 * math.Abs(math.Log(rayleighDamage(law, alpha, sigma, e.Mean)*tangent.OnTimeFactor(1)/tangent.GaussianDamage(sigma)))
+	either := 0.12 + wide + curved
+	expected := damageRange{reference * math.Exp(-either-short), reference * math.Exp(either+skewed+0.05*meanEffect*band.Spread)}
 
 	cause := "The frequency band is wide, and rainflow adds fast swings to slow ones"
 	switch {
 	case expected.trust(e.DamagePerSecond) == Good:
-		return Verdict{Good, gaussianAssumed + "The frequency band is narrow enough for this method, and the temperature is close enough to Gaussian."}
+		return Verdict{Good, gaussianAssumed + "This method suits the width of the frequency band, and the temperature is close enough to Gaussian."}
 	case expected.trust(reference).Promise() < expected.trust(e.DamagePerSecond).Promise():
 		cause = fmt.Sprintf("This method gives %.2g times the damage of the α-norm", e.DamagePerSecond/reference)
-	case math.Abs(math.Log(exact)) > max(wide, skewed):
-		cause = "The law differs from the power law (its tangent) that the method uses"
-	case skewed > wide:
+	case curved > max(wide, skewed, short):
+		cause = "The law differs much from a power law"
+	case max(skewed, short) > wide:
 		cause = fmt.Sprintf("The loss is not linear in the current: %.0f %% of the weighted variance is not Gaussian", math.Ceil(100*nonlinear))
 	}
 	return expected.verdict(e.DamagePerSecond, gaussianAssumed+cause, countRecords)
@@ -149,14 +150,4 @@ func JudgeRecords(records []*Analysis, damagePerSecond float64) Verdict {
 		cause = "Rare large swings do most of the damage, so the random records give very different results"
 	}
 	return expected.verdict(damagePerSecond, gaussianAssumed+cause, countRecords)
-}
-
-// lawOverTangent returns the damage by a law over that by its tangent, for the
-// Rayleigh amplitudes of a deviation in K about a mean in °C.
-func lawOverTangent(law lifetime.Law, tangent lifetime.PowerLaw, sigma, mean float64) float64 {
-	reach := math.Sqrt(tangent.Alpha+1) + 5
-	damage := quad.Fixed(func(u float64) float64 {
-		return u * math.Exp(-u*u/2) * law.Damage(2*u*sigma, mean, 1)
-	}, 0, reach, 64, nil, 0)
-	return damage * tangent.OnTimeFactor(1) / tangent.GaussianDamage(sigma)
 }

@@ -11,7 +11,7 @@ type Constants struct {
 	// Of steps and peaks; see [Measures.Norm].
 	Edges, Peaks float64
 	// Of the limits from the window bound; see [Measures.Limits].
-	Missed, SmoothMissed, EdgeScale float64
+	Missed, SmoothMissed, EdgeScale, SkewScale float64
 	// Of the heating time; see [Measures.OnTimeGain].
 	SkewOnTime, DwellShare float64
 }
@@ -22,8 +22,8 @@ type Constants struct {
 var Fitted = Constants{
 	Growth: 2.37, ByCollected: 0.984, ByMerged: 0.472, ByBreadth: 0.269, ByAlpha: 0.449, WideOnTime: 0.698,
 	Edges: 0.658, Peaks: 0.111,
-	Missed: 0.12, SmoothMissed: 0.307, EdgeScale: 0.0395,
-	SkewOnTime: 1.83, DwellShare: 0.592,
+	Missed: 0.108, SmoothMissed: 0.329, EdgeScale: 0.0934, SkewScale: 0.21,
+	SkewOnTime: 1.67, DwellShare: 0.591,
 }
 
 // referenceAlpha is the exponent at which the terms that depend on it have a scale of 1. It is about that of the Semikron laws.

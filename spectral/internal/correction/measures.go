@@ -89,8 +89,8 @@ func (m *Measures) OnTimeGain(c *Constants) float64 {
 
 // smoothness is 1 for a sine or a Gaussian, and falls to 0 for steps and pulses.
 func (m *Measures) smoothness(c *Constants) float64 {
-	edges := m.LogQuadrature / (m.Alpha * c.EdgeScale)
-	return 1 / (1 + edges*edges)
+	edges, pulses := m.LogQuadrature/(m.Alpha*c.EdgeScale), m.Skew/c.SkewScale
+	return 1 / (1 + edges*edges + pulses*pulses)
 }
 
 // blend returns the geometric mean of a and b, in which b has a share.
