@@ -12,6 +12,10 @@ import (
 type alphaNorm struct {
 	correction.Measures
 	swing, mean float64 // K and °C: of the cycles that do the damage
+
+	// For the verdict: the damage with two short heating times, over that with 1 s.
+	byOtherDwell float64 // the usual stay above the damaging mean, without the longest one
+	byFastSwings float64 // half the period of the fastest swings that matter
 }
 
 // newAlphaNorm measures a period. It filters again until the law's α at the damaging swing is near the one that was used.
@@ -29,7 +33,7 @@ func newAlphaNorm(ctx context.Context, p *periodicRecord, t recordFFT, bands Ban
 		tangent = next
 	}
 	m.Bandwidth = bands.bandwidth(tangent)
-	err = m.measureRanges(ctx, p.fundamental(), weighted(bands, tangent), law)
+	err = m.measureRanges(ctx, p.fundamental(), bands, law)
 	m.Report(ctx)
 	return m, err
 }
@@ -58,13 +62,17 @@ func filteredNorms(ctx context.Context, p *periodicRecord, t recordFFT, bands Ba
 }
 
 // measureRanges adds the measures that come from the temperature itself, for a period that does not repeat within itself.
-func (m *alphaNorm) measureRanges(ctx context.Context, p *periodicRecord, weightedTj Bands, law *envelopeLaw) error {
-	onTime := law.tangent(m.swing, m.mean).OnTimeFactor
+func (m *alphaNorm) measureRanges(ctx context.Context, p *periodicRecord, bands Bands, law *envelopeLaw) error {
+	tangent := law.tangent(m.swing, m.mean)
+	gain := func(tOn float64) float64 { return tangent.OnTimeFactor(1) / tangent.OnTimeFactor(tOn) }
+	stay, otherStay := p.usualStay(m.mean)
+	fastHz := weighted(bands, lifetime.PowerLaw{Alpha: m.Alpha}).quantile(0.9)
 	m.Largest = law.damage(p.max-p.min, (p.min+p.max)/2, 1) / p.duration()
-	m.ByLargestDwell, m.ByDwell = onTime(1)/onTime(p.dwell()), onTime(1)/onTime(p.usualStay(m.mean))
+	m.ByLargestDwell, m.ByDwell = gain(p.dwell()), gain(stay)
+	m.byOtherDwell, m.byFastSwings = gain(otherStay), gain(0.5/fastHz)
 
 	swing, mean := law.withRipple(m.swing, m.mean)
-	bound, err := newWindowBound(p, shortestWindow(weightedTj, p.step), law.law, swing, mean).total(ctx)
+	bound, err := newWindowBound(p, shortestWindow(weighted(bands, tangent), p.step), law.law, swing, mean).total(ctx)
 	m.WindowBound = max(bound/p.duration(), m.Largest)
 	return err
 }

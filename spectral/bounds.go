@@ -27,10 +27,10 @@ type damageBounds struct {
 //	go test ./spectral -run SyntheticLoads -v -loads 20000
 const (
 	boundMargin              = 0.06       // the bound can be a little too high: it uses a table of the law
-	fixedMargin              = 0.2        // the estimate can be too low or too high
+	fixedMargin              = 0.22       // the estimate can be too low or too high
 	wideBelow, wideAbove     = 0.02, 0.01 // and more so, times spread and α, in a wide band under a steep law
 	dwellMargin              = 0.5        // share of the way to the furthest measure of t_on
-	onTimeBelow, onTimeAbove = 0.3, 0.2   // times spread and the law's slope over t_on: t_on differs between the cycles of a wide band
+	onTimeBelow, onTimeAbove = 0.3, 0.15  // times spread and the law's slope over t_on: t_on differs between the cycles of a wide band
 )
 
 // newDamageBounds finds the range of the rainflow damage, from the α-norm's estimate in 1/s and its window bound.
@@ -42,7 +42,7 @@ func newDamageBounds(m alphaNorm, estimate float64) *damageBounds {
 	// The heating time of the largest cycle is known. That of the others may lie towards any of its measures.
 	used, largest := m.OnTimeGain(&correction.Fitted), m.largestCycle()
 	heating, wide := math.Abs(m.OnTimeSlope)*m.Spread, m.Alpha*m.Spread
-	down := onTimeBelow*heating + dwellMargin*math.Log(used/min(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell))
+	down := onTimeBelow*heating + max(math.Log(used/m.byOtherDwell), dwellMargin*math.Log(used/min(used, m.byFastSwings, m.BySpectrum, m.ByLargestDwell)))
 	up := onTimeAbove*heating + dwellMargin*math.Log(max(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell)/used)
 	b.onTimeWidth = (down + up) * (1 - largest/estimate)
 

@@ -141,9 +141,15 @@ func (p *periodicRecord) origin() int {
 
 // usualStay returns the time in s for which the record stays above a level in °C without a break.
 // It is the mean over the time above the level, so the long stays of the large swings count most.
-func (p *periodicRecord) usualStay(level float64) float64 {
-	var sum, square float64
-	add := func(stay float64) { sum, square = sum+stay, square+stay*stay }
+// The second result leaves out the longest stay, if there are others.
+func (p *periodicRecord) usualStay(level float64) (all, others float64) {
+	var longest, sum, square float64 // the sums are without the longest
+	add := func(stay float64) {
+		if stay > longest {
+			stay, longest = longest, stay
+		}
+		sum, square = sum+stay, square+stay*stay
+	}
 	x := p.record
 	before := x[len(x)-1]
 	if p.n > len(x) {
@@ -176,10 +182,12 @@ func (p *periodicRecord) usualStay(level float64) float64 {
 	} else {
 		add(head + tail)
 	}
+	mean := func(sum, square float64) float64 { return max(square/max(sum, 0.5), 0.5) * p.step }
+	all = mean(sum+longest, square+longest*longest)
 	if sum == 0 {
-		return p.step / 2
+		return all, all
 	}
-	return max(square/sum, 0.5) * p.step
+	return all, mean(sum, square)
 }
 
 // dwell returns the continuous time in s for which the record stays above the middle

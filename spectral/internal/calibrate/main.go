@@ -15,7 +15,7 @@ import (
 	"example.org/wearbode/spectral/internal/correction"
 )
 
-// Seeds from here on are not fitted to. The tests of package spectral start at 1,000,000.
+// Seeds from here on are not fitted to. The tests of package spectral use still others.
 const firstHeldOutSeed = 500_000
 
 func main() {
