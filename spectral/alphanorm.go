@@ -54,9 +54,10 @@ func filteredNorms(ctx context.Context, p *periodicRecord, t recordFFT, bands Ba
 	sigmaAt1s := math.Sqrt(weighted(bands, lifetime.PowerLaw{Alpha: alpha}).Variance())
 	m.BySpectrum = math.Pow(sigma/sigmaAt1s, alpha) * tangent.OnTimeFactor(1)
 	m.SingleMoment = cycle * lifetime.PowerLaw{Alpha: alpha, K: 1}.GaussianDamage(sigmaAt1s/m.swing)
-	// A spectrum also holds the peaks between samples. A sine of angular frequency ω loses (ω step)²/24 of its peak there, on average.
-	// The cap is that of 18 samples a period. In a coarser record, the estimate follows the samples, as rainflow does.
-	betweenSamples := math.Exp(alpha * min(0.005, math.Pi*math.Pi/6*p.step*p.step*bands.Moment(2)/p.variance))
+	// A sine of angular frequency ω loses (ω step)²/24 of its peak between samples, on average. The crossing bound gets that back,
+	// so that it does not cut a well sampled sine. The cap is that of 18 samples a period: a coarser record is taken as rainflow sees it.
+	m.PeakLoss = math.Pi * math.Pi / 6 * p.step * p.step * bands.Moment(2) / p.variance
+	betweenSamples := math.Exp(alpha * min(0.005, m.PeakLoss))
 	m.CrossingBound = cycle * math.Pow((p.max-p.min)/m.swing, alpha) * sums.variation / 4 / p.duration() * betweenSamples
 	return m, nil
 }

@@ -75,6 +75,15 @@ func TestMatchesRainflowForAGaussian(t *testing.T) {
 	}
 }
 
+// Rainflow misses the peaks between samples, so the estimate must miss them too.
+func TestMatchesRainflowForACoarseGaussianRecord(t *testing.T) {
+	for _, name := range []string{"narrow.csv", "flat.csv", "bimodal.csv", "thermal.csv"} {
+		m := synthetic.Mission{Tj: expect.Must(readSpectrum(name).Record(1<<17, 0.1, 2)), Step: 0.1}
+		floats.AddConst(80, m.Tj)
+		expect.Near(t, name, quickDamage(m.Tj, m.Step, fifthPower), m.Counted(fifthPower), 0.1)
+	}
+}
+
 func TestAnExponentOfTwoHasAnEstimate(t *testing.T) {
 	law := mustLaw("power", map[string]float64{"a": 1e9, "alpha": 2})
 	m := synthetic.Mission{Tj: synthetic.Heat(synthetic.Scaled(synthetic.NewGenerator(3).Steps(4000), 60), 0.1, []float64{1}, []float64{0.2}, 70, false), Step: 0.1}

@@ -247,6 +247,11 @@ func (r *ripple) addToAnalysis(p *periodicRecord, a *Analysis, m alphaNorm, law 
 	if free[peak]-free[slices.Index(r.Valley, lowest)] < 3*small && slices.Max(free)-slices.Min(free) > small/10 {
 		longest = largest(one.duration() / 2)
 	}
+	// A largest cycle that is mostly one cycle of the ripple may also have only its heating time, if the output is not slow.
+	if mostly := clamp01(4*r.heightAt(peak)/(p.max-lowest) - 2); mostly > 0 { // 0 up to half of its swing, and 1 from three quarters
+		lost := largest(dwell) - largest(min(r.onTimeAt(peak), dwell))
+		low = min(low, max(b.estimate-mostly*(1-lowSpeed)*lost, r.RippleDamage))
+	}
 	// The upper end is the largest of three estimates: from the peaks, from each slow cycle, and from the largest cycle alone.
 	high := r.RippleDamage + max(b.expected.high*math.Exp(0.3*overlap)+1.5*cycles.lengthened+cycles.resolved, (1.6+lowSpeed)*cycles.whole, 1.1*longest)
 

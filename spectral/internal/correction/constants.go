@@ -21,9 +21,9 @@ type Constants struct {
 //	go run ./spectral/internal/calibrate
 var Fitted = Constants{
 	Growth: 2.37, ByCollected: 0.984, ByMerged: 0.472, ByBreadth: 0.269, ByAlpha: 0.449, WideOnTime: 0.698,
-	Edges: 0.658, Peaks: 0.111,
-	Missed: 0.108, SmoothMissed: 0.329, EdgeScale: 0.0934, SkewScale: 0.21,
-	SkewOnTime: 1.67, DwellShare: 0.591,
+	Edges: 0.648, Peaks: 0.117,
+	Missed: 0.108, SmoothMissed: 0.334, EdgeScale: 0.0921, SkewScale: 0.214,
+	SkewOnTime: 1.67, DwellShare: 0.594,
 }
 
 // referenceAlpha is the exponent at which the terms that depend on it have a scale of 1. It is about that of the Semikron laws.

@@ -21,7 +21,8 @@ type Measures struct {
 	LogQuadrature float64 // the damage by the norm of y shifted by 90°, over that in phase: edges raise it
 	LogTail       float64 // the same for the norm of order 2α: rare peaks raise it
 
-	Skew float64 // from −1, where only y's valleys count, to 1, where only its peaks do
+	PeakLoss float64 // the share of its height that a peak loses between two samples, on average
+	Skew     float64 // from −1, where only y's valleys count, to 1, where only its peaks do
 
 	// The damage with a heating time, over that with 1 s.
 	BySpectrum     float64 // for half the period of each frequency
@@ -41,7 +42,11 @@ func (m *Measures) Norm(c *Constants) float64 {
 	// The weight gives an edge a long tail, which the norm counts as more swings.
 	// The same tail is many times larger in quadrature, which therefore measures it.
 	shape := (c.Peaks*m.LogTail - c.Edges*m.LogQuadrature) * referenceAlpha / max(m.Alpha, LeastAlpha)
-	return max(m.Largest, min(m.CrossingBound, m.SingleMoment*m.Gain(c)*math.Exp(m.LogInPhase+shape)))
+	// The norm also holds the peaks between samples, which rainflow does not see. In a narrow band, and in a very
+	// coarse record, the crossing bound takes them off. So this term fades there.
+	const mostPeakLoss = 0.03 // a choice: the loss of a sine with about seven samples a period
+	unseen := m.Alpha * (1 - m.narrowness()) * m.PeakLoss / (1 + m.PeakLoss/mostPeakLoss)
+	return max(m.Largest, min(m.CrossingBound, m.SingleMoment*m.Gain(c)*math.Exp(m.LogInPhase+shape-unseen)))
 }
 
 // Limits returns the range that the window bound leaves to the norm, with a heating time of 1 s.
@@ -50,11 +55,11 @@ func (m *Measures) Norm(c *Constants) float64 {
 // a window with a slow one, and smooth swings that the end of a window cuts. An edge is too short to be cut.
 // So the range is wide for a sine or a Gaussian, where the norm is accurate, and narrow for steps and pulses, where it is not.
 func (m *Measures) Limits(c *Constants) (low, high float64) {
-	others, width := 1-m.Largest/m.WindowBound, m.Spread/NarrowSpread
+	others := 1 - m.Largest/m.WindowBound
 	cut := c.SmoothMissed * m.Alpha / referenceAlpha * others * m.smoothness(c)
-	narrow := math.Exp(-width * width) // the windows can cut every swing of a sine alike, and so miss up to half of its damage
 	low = m.WindowBound * (1 + c.Missed*m.Spread*math.Sqrt(others))
-	return low, low + m.WindowBound*(cut+narrow)
+	// The windows can cut every swing of a sine alike, and so miss up to half of its damage.
+	return low, low + m.WindowBound*(cut+m.narrowness())
 }
 
 // Limited returns [Measures.Norm] within its [Measures.Limits].
@@ -85,6 +90,12 @@ func (m *Measures) OnTimeGain(c *Constants) float64 {
 	// Where few cycles matter, they are like the largest. A long Gaussian record needs only its spectrum.
 	few := math.Sqrt(m.Largest / m.WindowBound)
 	return blend(spectral, blend(m.ByDwell, m.ByLargestDwell, few), c.DwellShare*(1-m.smoothness(c)*(1-few)))
+}
+
+// narrowness is 1 for a sine, and falls to 0 for a band that is not narrow.
+func (m *Measures) narrowness() float64 {
+	width := m.Spread / NarrowSpread
+	return math.Exp(-width * width)
 }
 
 // smoothness is 1 for a sine or a Gaussian, and falls to 0 for steps and pulses.
