@@ -66,6 +66,7 @@ func TestMatchesRainflowForAGaussian(t *testing.T) {
 		floats.AddConst(80, m.Tj)
 		for _, law := range []lifetime.Law{fifthPower, laws[0]} {
 			a, counted, what := analyse(m.Tj, m.Step, law, spectral.Options{}), m.Counted(law), name+" under "+law.Name()
+			t.Logf("%s: %.2f times rainflow", what, a.Estimate.DamagePerSecond/counted)
 			expect.Near(t, what+", from the record", a.Estimate.DamagePerSecond, counted, 0.1)
 			expect.Near(t, what+", from its spectrum", gaussian(spectral.AlphaNorm, a.Bands, law).DamagePerSecond, counted, 0.1)
 			if name == "narrow.csv" && a.Verdict.Trust != spectral.Good {
@@ -75,10 +76,10 @@ func TestMatchesRainflowForAGaussian(t *testing.T) {
 	}
 }
 
-// Rainflow misses the peaks between samples, so the estimate must miss them too.
+// Rainflow misses the peaks between samples, so the estimate must miss them too. The fastest peak here has five samples a period.
 func TestMatchesRainflowForACoarseGaussianRecord(t *testing.T) {
 	for _, name := range []string{"narrow.csv", "flat.csv", "bimodal.csv", "thermal.csv"} {
-		m := synthetic.Mission{Tj: expect.Must(readSpectrum(name).Record(1<<17, 0.1, 2)), Step: 0.1}
+		m := synthetic.Mission{Tj: expect.Must(readSpectrum(name).Record(1<<18, 0.07, 2)), Step: 0.07}
 		floats.AddConst(80, m.Tj)
 		expect.Near(t, name, quickDamage(m.Tj, m.Step, fifthPower), m.Counted(fifthPower), 0.1)
 	}
