@@ -47,8 +47,8 @@ func TestExactForASine(t *testing.T) {
 // The windows cut a sine in another way for each number of periods, and that must not show.
 func TestExactForASineOfAnyLength(t *testing.T) {
 	const n = 2003
-	for periods := 1.0; periods < 40; periods++ {
-		law := laws[[]int{0, 10}[int(periods)%2]]
+	for periods := 1.0; periods < 50; periods++ {
+		law := laws[[]int{0, 8, 10}[int(periods)%3]]
 		got := analyse(sine(n, periods, 20), 1, law, spectral.Options{}).Estimate.DamagePerSecond
 		expect.Near(t, fmt.Sprint(periods, " periods"), got, periods/n*law.Damage(40, 80, n/periods/2), 3e-3)
 	}
