@@ -84,11 +84,16 @@ func (f *form) logCyclesAt(swing, logSwing, mean float64) float64 {
 	if f.table != nil {
 		return f.logScale + f.table.logCycles(logSwing, 1/(mean+f.shift*swing+Kelvin))
 	}
-	logN := f.logScale - f.alpha*logSwing + f.linear*swing + f.theta/(mean+f.shift*swing+Kelvin)
+	logN := f.logPowerLaw(swing, logSwing, mean)
 	if f.lowSwing {
 		logN += exp((f.lowSwingT0-swing)/width) * (log60 - logSwing)
 	}
 	return logN
+}
+
+// logPowerLaw is logCyclesAt without the low-swing term, for a law that is no table.
+func (f *form) logPowerLaw(swing, logSwing, mean float64) float64 {
+	return f.logScale - f.alpha*logSwing + f.linear*swing + f.theta/(mean+f.shift*swing+Kelvin)
 }
 
 // Name returns the law's name, or "" for the zero Law.

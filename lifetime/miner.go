@@ -28,27 +28,31 @@ func (m *Miner) AddEach(swing, mean, tOn, count, damage []float64) {
 	law, n := &m.law, len(damage)
 	swing, mean, tOn, count = swing[:n], mean[:n], tOn[:n], count[:n]
 	// Each stage of one cycle waits for the stage before. In separate loops, the processor works on several cycles at once.
-	for k := range damage {
-		damage[k] = log(swing[k])
+	logs(damage, swing)
+	if law.table == nil && !law.lowSwing {
+		for k, logSwing := range damage {
+			damage[k] = -law.logPowerLaw(swing[k], logSwing, mean[k])
+		}
+	} else {
+		for k, logSwing := range damage {
+			damage[k] = -law.logCyclesAt(swing[k], logSwing, mean[k])
+		}
 	}
-	for k, logSwing := range damage {
-		damage[k] = -law.logCyclesAt(swing[k], logSwing, mean[k])
+	exps(damage)
+	for k, t := range tOn {
+		damage[k] /= law.heating.at(t)
 	}
-	for k, exponent := range damage {
-		damage[k] = exp(exponent)
-	}
-	for k := range damage {
-		damage[k] /= law.heating.at(tOn[k])
-	}
-	for k := range damage {
+	sum, untested := m.damage, m.untested
+	for k, one := range damage {
 		if swing[k] <= 0 {
 			damage[k] = 0
+			continue
 		}
-		m.damage += count[k] * damage[k]
-		if swing[k] < m.tested.MinSwing || !m.isTested(swing[k], mean[k], tOn[k]) {
-			m.untested += count[k] * damage[k]
+		if sum += count[k] * one; swing[k] < m.tested.MinSwing || !m.isTested(swing[k], mean[k], tOn[k]) {
+			untested += count[k] * one
 		}
 	}
+	m.damage, m.untested = sum, untested
 }
 
 func (m *Miner) isTested(swing, mean, tOn float64) bool {

@@ -140,6 +140,7 @@ func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingP
 	for i := range steps {
 		op, s, span := &steps[i], &ripples[i], &spans[i]
 		span.end, span.length, span.periods, span.f = float64(op.sample+1)*step, length, op.periods+op.f*step, op.f
+		span.holdsPeriod = holdsPeriod(op.f, length)
 		span.kneeValley, span.kneeFree, span.kneeAhead = kneeTj[i]+s.valley, kneeFree[i], length-knee
 		span.valley, span.peak, span.free, span.onShare, span.second = tj[i]+s.valley, tj[i]+s.peak, free[i], s.onShare, s.second
 		span.swing, span.middle = s.peak-s.valley, kneeTj[i]+endShare*(tj[i]-kneeTj[i])+(s.valley+s.peak)/2

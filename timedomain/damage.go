@@ -85,14 +85,16 @@ type deviceDamage struct {
 	batch  []rainflow.Cycle
 	points spanPoints
 	list   cycleList
-	spikes []bool // for each span of a batch: the counter has got one of its periods
 }
 
 // listLen is the number of cycles that go to Miner's sum at a time.
 const listLen = 128
 
 // cycleList holds the arguments of [lifetime.Miner.AddEach].
-type cycleList struct{ swing, mean, onTime, count, damage [listLen]float64 }
+type cycleList struct {
+	swing, mean, onTime, count, damage [listLen]float64
+	periods, end                       [listLen]float64 // only of a ripple: its count with the cycle that the counter has got, and a time in s
+}
 
 func (l *cycleList) set(k int, swing, mean, onTime, count float64) {
 	k &= listLen - 1
@@ -182,13 +184,13 @@ func (acc *damageAccumulator) addAt(device int, time, tj, rippleFree, periods fl
 	}
 }
 
-// addSpans adds so many spans, and returns them for the caller to set every field but after.
+// addSpans adds so many spans, and returns them for the caller to set every field but after and spike.
 func (acc *damageAccumulator) addSpans(device, n int) []averagedSpan {
 	p := acc.filling[device]
 	p.spans = slices.Grow(p.spans, n)[:len(p.spans)+n]
 	added := p.spans[len(p.spans)-n:]
 	for k := range added {
-		added[k].after = len(p.tj)
+		added[k].after, added[k].spike = int32(len(p.tj)), false
 	}
 	return added
 }
@@ -221,7 +223,6 @@ func (acc *damageAccumulator) count(p *tjBatch) {
 		a.counter.Add(p.tj)
 		return
 	}
-	a.spikes = append(a.spikes[:0], make([]bool, len(p.spans))...)
 	if acc.counted {
 		a.countSpans(p)
 	}

@@ -60,6 +60,10 @@ func newGrid(s *setup) grid {
 	g := grid{peak: max(s.inputs.peakCurrent, 1e-9), slowest: min(device.Standstill/8, 1/(32*m.Step)),
 		moves: [axes]bool{true, m.FOut != nil, m.ModulationIndex != nil, m.Angle != nil || s.output.angleMoves, m.VDC != nil, m.FSw != nil}}
 	g.perAmpere, g.coarse[frequencyAxis] = 1/g.peak, 1
+	// Where many axes move, a mission meets so many nodes that the table leaves the processor's cache. These two axes lose least by a wider spacing.
+	if g.moves[modulationAxis] && g.moves[angleAxis] {
+		g.coarse[currentAxis], g.coarse[voltageAxis] = 1, 1
+	}
 	g.widen(mostDoublings * bit(s.options.Coarse))
 	return g
 }

@@ -1,6 +1,9 @@
 package timedomain
 
 import (
+	"math"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/internal/cycling"
@@ -9,7 +12,9 @@ import (
 
 // averagedSpan is one device's Tj over a step on the mean loss, or over several short ones.
 type averagedSpan struct {
-	after       int     // points of its batch that come before it
+	after       int32 // points of its batch that come before it
+	holdsPeriod bool
+	spike       bool    // the counter has got one of its periods
 	end, length float64 // s
 	periods, f  float64 // of the output up to its end, and Hz
 	// The ripple's valley and the ripple-free Tj in °C at a point within the span, which lies so many s before the end. That is above zero.
@@ -51,80 +56,94 @@ func (p *spanPoints) flush(counter *rainflow.Counter) {
 	}
 }
 
-// add takes up to four points for span k, and reports whether they hold a cycle of its ripple.
+// trace takes the spans from first on, until it is full or a point of their batch comes between two. It returns the next span,
+// and sets each one's spike.
 //
 // The points follow the ripple's valleys, with the last period as a spike up from them, so that slow cycles run between
 // valleys and peaks. The spike is left out where a neighbour shows that it can only count as one more cycle of the ripple.
-func (p *spanPoints) add(spans []averagedSpan, k int) (spike bool) {
-	s, n := &spans[k], p.n
-	// The conditions are numbers, since a noisy load would make branches on them unpredictable.
-	knee, swing, needed := s.kneeValley, s.swing, 1
-	if k > 0 && k+1 < len(spans) && spans[k-1].after == spans[k+1].after {
-		before, next := &spans[k-1], &spans[k+1]
-		rising := bit(next.peak >= s.peak) & bit(next.valley >= s.valley) & bit(next.kneeValley >= s.valley) & bit(holdsPeriod(next.f, next.length))
-		falling := bit(before.peak > s.peak) & bit(before.valley >= s.valley) & bit(knee >= s.valley) & bit(holdsPeriod(before.f, before.length))
-		// An overshoot of a quarter of the ripple, on a rise that goes on, is a cycle with under 1 % of the damage of one period.
-		overshoot := rising & bit(knee > s.valley) & bit(4*(knee-s.valley) < swing) & bit(before.valley <= s.valley)
-		knee, needed = [2]float64{knee, s.valley}[overshoot&1], 1-(rising|falling)
+func (p *spanPoints) trace(spans []averagedSpan, first int) (k int) {
+	n := p.n
+	for k = first; k < len(spans) && n <= len(p.tj)-4 && spans[k].after == spans[first].after; k++ {
+		s := &spans[k]
+		knee, valley, peak, spike := s.kneeValley, s.valley, s.peak, s.holdsPeriod
+		if k > 0 && k+1 < len(spans) && spans[k-1].after == spans[k+1].after {
+			before, next := &spans[k-1], &spans[k+1]
+			switch {
+			case next.peak >= peak && next.valley >= valley && next.kneeValley >= valley && next.holdsPeriod:
+				// An overshoot of a quarter of the ripple, on a rise that goes on, is a cycle with under 1 % of the damage of one period.
+				if spike = false; 4*(knee-valley) < s.swing && before.valley <= valley {
+					knee = min(knee, valley)
+				}
+			case before.peak > peak && before.valley >= valley && knee >= valley && before.holdsPeriod:
+				spike = false
+			}
+		}
+		ahead, flank := s.kneeAhead, 0.0
+		if spike {
+			flank = spikeFlank(s.swing, s.onShare, s.f, s.length)
+			ahead = max(ahead, 2*flank)
+		}
+		if ahead < s.length {
+			p.set(n, s.end-ahead, knee, s.kneeFree, s.periods-s.f*ahead)
+			n++
+		}
+		if flank > 0 {
+			p.set(n, s.end-2*flank, valley, s.free, s.periods-2*flank*s.f)
+			p.set(n+1, s.end-flank, peak, s.free, s.periods-flank*s.f)
+			n += 2
+		}
+		p.set(n, s.end, valley, s.free, s.periods)
+		n, s.spike = n+1, flank > 0
 	}
-	flank := float64(needed) * spikeFlank(swing, s.onShare, s.f, s.length)
-	ahead, spikes := max(s.kneeAhead, 2*flank), bit(flank > 0)
-	p.set(n, s.end-ahead, knee, s.kneeFree, s.periods-s.f*ahead)
-	n += bit(ahead < s.length)
-	p.set(n, s.end-2*flank, s.valley, s.free, s.periods-2*flank*s.f)
-	p.set(n+1, s.end-flank, s.peak, s.free, s.periods-flank*s.f)
-	n += 2 * spikes
-	p.set(n, s.end, s.valley, s.free, s.periods)
-	p.n = n + 1
-	return spikes > 0
+	p.n = n
+	return k
 }
 
 // countSpans gives the counter a batch's points and spans, in their order.
 func (a *deviceDamage) countSpans(p *tjBatch) {
 	done := 0
-	for k := range p.spans {
-		if after := p.spans[k].after; after > done || a.points.n > len(a.points.tj)-4 {
-			a.points.flush(a.counter)
-			p.countPart(a.counter, done, after)
-			done = after
-		}
-		a.spikes[k] = a.points.add(p.spans, k)
+	for k := 0; k < len(p.spans); {
+		p.countPart(a.counter, done, int(p.spans[k].after))
+		done, k = int(p.spans[k].after), a.points.trace(p.spans, k)
+		a.points.flush(a.counter)
 	}
-	a.points.flush(a.counter)
 	p.countPart(a.counter, done, len(p.tj))
 }
 
 // addPeriods adds the ripple of a batch's spans to Miner's sum, without the cycles that the counter has got.
 func (acc *damageAccumulator) addPeriods(p *tjBatch) {
-	a, slowest, listed := acc.sums[p.device], acc.envelopeHz, acc.options.Cycles != nil
+	a := acc.sums[p.device]
 	a.batch = a.batch[:0]
-	for first := 0; first < len(p.spans); first += listLen / 2 {
-		list, n := &a.list, 0
-		var periods [listLen]float64
-		for k := first; k < min(first+listLen/2, len(p.spans)); k++ {
-			s := &p.spans[k]
-			swing := s.swing
-			if swing <= cycling.NoiseSwing || s.f < slowest {
-				continue
-			}
-			all, onTime, from := s.f*s.length, s.onShare/s.f, n
-			list.set(n, swing, s.middle, onTime, max(all-float64(bit(a.spikes[k])), 0))
-			periods[n%listLen], n = all, n+1
-			if s.second > leastSecond*swing {
-				list.set(n, s.second, s.middle-(swing-s.second)/2, onTime, all)
-				periods[n%listLen], n = all, n+1
-			}
-			for i := from; listed && i < n; i++ {
-				if list.count[i] > 0 {
-					a.batch = append(a.batch, rainflow.Cycle{Range: list.swing[i], Mean: list.mean[i], Count: list.count[i], OnTime: onTime, Time: s.end})
-				}
+	for spans := range slices.Chunk(p.spans, listLen/2) {
+		l, n := &a.list, a.list.setRipples(spans, acc.envelopeHz)
+		a.ripple += floats.Dot(a.addList(n), l.periods[:n])
+		for k := 0; k < n && acc.options.Cycles != nil; k++ {
+			if l.count[k] > 0 {
+				a.batch = append(a.batch, rainflow.Cycle{Range: l.swing[k], Mean: l.mean[k], Count: l.count[k], OnTime: l.onTime[k], Time: l.end[k]})
 			}
 		}
-		a.ripple += floats.Dot(a.addList(n), periods[:n])
 	}
 	if len(a.batch) > 0 {
 		acc.options.Cycles(p.device, a.batch)
 	}
+}
+
+// setRipples sets the list to the one or two cycles of each span's period, from a frequency in Hz up. It returns their number.
+func (l *cycleList) setRipples(spans []averagedSpan, slowest float64) (n int) {
+	for k := range spans {
+		s := &spans[k]
+		if s.swing <= cycling.NoiseSwing || s.f < slowest {
+			continue
+		}
+		periods, onTime := s.f*s.length, s.onShare/s.f
+		l.set(n, s.swing, s.middle, onTime, math.Abs(periods-float64(bit(s.spike)))) // rounding may leave just under one period
+		l.periods[n&(listLen-1)], l.end[n&(listLen-1)], n = periods, s.end, n+1
+		if s.second > leastSecond*s.swing {
+			l.set(n, s.second, s.middle-(s.swing-s.second)/2, onTime, periods)
+			l.periods[n&(listLen-1)], l.end[n&(listLen-1)], n = periods, s.end, n+1
+		}
+	}
+	return n
 }
 
 // bit compiles to a flag, not to a branch.

@@ -14,7 +14,7 @@ const averaged = -1
 const batchSteps = 128
 
 // The thresholds of this file are chosen values, and trade speed against the error of averaging. TestFastMode,
-// TestAgainstAllPositions and TestNoThresholdOfFrequencyMakesTheDamageJump guard them.
+// TestShortStepsAtSpeed, TestAgainstAllPositions and TestNoThresholdOfFrequencyMakesTheDamageJump guard them.
 const (
 	manyPeriods    = 20 // in a step or in a pass; with more, its starting angle matters little
 	holdoffPeriods = 16 // between two changes of method, each of which miscounts part of a cycle

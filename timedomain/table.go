@@ -200,18 +200,21 @@ func (t *responseTable) knownRipples(points []neighbours, j int, tj []float64, r
 	for p := range points {
 		around, s := &points[p], &ripples[p]
 		k, share := t.bracket(tj[p])
-		var valley, peak, onShare, second float64
+		var valley, peak, onShare, second float32
+		warm := float32(share)
 		for i, c := range around.columns[:around.corners] {
 			cell := c.cells[k&(brackets-1)]
 			if cell == nil {
 				return p
 			}
-			line, upper := &cell[j], around.weights[i]*share
-			lower := around.weights[i] - upper
-			valley, peak = valley+(lower*float64(line.cold.valley)+upper*float64(line.warm.valley)), peak+(lower*float64(line.cold.peak)+upper*float64(line.warm.peak))
-			onShare, second = onShare+(lower*float64(line.cold.onShare)+upper*float64(line.warm.onShare)), second+(lower*float64(line.cold.second)+upper*float64(line.warm.second))
+			line, lower := &cell[j], float32(around.weights[i])
+			upper := lower * warm
+			lower -= upper
+			valley, peak = valley+(lower*line.cold.valley+upper*line.warm.valley), peak+(lower*line.cold.peak+upper*line.warm.peak)
+			onShare, second = onShare+(lower*line.cold.onShare+upper*line.warm.onShare), second+(lower*line.cold.second+upper*line.warm.second)
 		}
-		s.valley, s.peak, s.onShare, s.second = around.amperes*valley, around.amperes*peak, onShare, around.amperes*second
+		s.valley, s.peak = around.amperes*float64(valley), around.amperes*float64(peak)
+		s.onShare, s.second = float64(onShare), around.amperes*float64(second)
 	}
 	return len(points)
 }

@@ -227,13 +227,13 @@ func (b *block) traceFree() {
 
 // indexOfLowest is floats.MinIdx without its care for NaN, which takes most of its time.
 func indexOfLowest(values []float64) (index int) {
-	for lowest := values[0]; ; lowest = values[index] {
-		lower := slices.IndexFunc(values[index:], func(v float64) bool { return v < lowest })
-		if lower < 0 {
-			return index
+	lowest := values[0]
+	for k, v := range values {
+		if v < lowest {
+			index, lowest = k, v
 		}
-		index += lower
 	}
+	return index
 }
 
 // traceFreeFlank adds the new lows on the way from one sample to the lowest, each with the
