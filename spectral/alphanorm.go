@@ -3,6 +3,7 @@ package spectral
 import (
 	"context"
 	"math"
+	"sync"
 
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/spectral/internal/correction"
@@ -66,11 +67,15 @@ func filteredNorms(ctx context.Context, p *periodicRecord, t recordFFT, bands Ba
 func (m *alphaNorm) measureRanges(ctx context.Context, p *periodicRecord, bands Bands, law *envelopeLaw) error {
 	tangent := law.tangent(m.swing, m.mean)
 	gain := func(tOn float64) float64 { return tangent.OnTimeFactor(1) / tangent.OnTimeFactor(tOn) }
-	stay, otherStay := p.usualStay(m.mean)
 	fastHz := weighted(bands, lifetime.PowerLaw{Alpha: m.Alpha}).quantile(0.9)
 	m.Largest = law.damage(p.max-p.min, (p.min+p.max)/2, 1) / p.duration()
-	m.ByLargestDwell, m.ByDwell = gain(p.dwell()), gain(stay)
-	m.byOtherDwell, m.byFastSwings = gain(otherStay), gain(0.5/fastHz)
+	var group sync.WaitGroup
+	defer group.Wait()
+	group.Go(func() { // beside the search for the windows' origin, which also takes one core
+		stay, otherStay := p.usualStay(m.mean)
+		m.ByLargestDwell, m.ByDwell = gain(p.dwell()), gain(stay)
+		m.byOtherDwell, m.byFastSwings = gain(otherStay), gain(0.5/fastHz)
+	})
 
 	swing, mean := law.withRipple(m.swing, m.mean)
 	bound, err := newWindowBound(p, shortestWindow(weighted(bands, tangent), p.step), law.law, swing, mean).total(ctx)

@@ -1,6 +1,9 @@
 package spectral
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // gaussianMoment returns the mean of |u|^order for a Gaussian of deviation 1.
 func gaussianMoment(order float64) float64 {
@@ -16,21 +19,21 @@ type alphaMoments struct {
 
 	// |v|^α is octaves[exponent] times a straight line in the mantissa, which is
 	// many times quicker than math.Pow, and within 1e-4 of it for α up to 8.
-	octaves [1 << octaveBits]float64
+	octaves [1 << 11]float64 // by the exponent's bits
 	pieces  [1 << pieceBits]struct{ value, slope float64 }
 }
 
 const (
-	octaveBits, pieceBits = 6, 8
-	lowestOctave          = -40
-	fractionBits          = 52 - pieceBits
+	pieceBits                   = 8
+	lowestOctave, highestOctave = -39, 23
+	fractionBits                = 52 - pieceBits
 )
 
 func newAlphaMoments(alpha float64, p *periodicRecord) *alphaMoments {
 	g := &alphaMoments{middle: (p.min + p.max) / 2, scale: 2 / (p.max - p.min)}
-	for i := 1; i < len(g.octaves); i++ {
-		if exponent := alpha * float64(i+lowestOctave); exponent > -200 { // spares the slow arithmetic of subnormal numbers
-			g.octaves[i] = math.Exp2(exponent)
+	for i := lowestOctave; i <= highestOctave; i++ {
+		if exponent := alpha * float64(i); exponent > -200 { // spares the slow arithmetic of subnormal numbers
+			g.octaves[1023+i] = math.Exp2(exponent)
 		}
 	}
 	value := 1.0
@@ -44,9 +47,8 @@ func newAlphaMoments(alpha float64, p *periodicRecord) *alphaMoments {
 
 // power returns |v|^α for the bits of a number below 2^24.
 func (g *alphaMoments) power(bits uint64) float64 {
-	octave := max(int(bits>>52&0x7ff)-1023-lowestOctave, 0)
 	piece := &g.pieces[uint8(bits>>fractionBits)]
-	return g.octaves[octave&(1<<octaveBits-1)] * (piece.value + piece.slope*float64(int64(bits&(1<<fractionBits-1))))
+	return g.octaves[bits>>52&0x7ff] * (piece.value + piece.slope*float64(int64(bits&(1<<fractionBits-1))))
 }
 
 // signedSums holds sums over the samples at which a filtered temperature y has one sign.
@@ -76,24 +78,42 @@ func (t *momentSums) add(part momentSums) {
 // sum returns the sums over temperatures x in °C, which follow the
 // temperature before, and over their filtered analytic signal z.
 func (g *alphaMoments) sum(before float64, x []float64, z []complex128) (t momentSums) {
-	const sign = 1 << 63
-	u := (before - g.middle) * g.scale
-	last, variation := math.Copysign(g.power(math.Float64bits(u)), u), 0.0
 	x = x[:len(z)]
-	for i, y := range z {
-		u, bits := (x[i]-g.middle)*g.scale, math.Float64bits(real(y))
+	middle, scale := g.middle, g.scale
+	for i := range z {
+		bits := math.Float64bits(real(z[i]))
 		p, s := g.power(bits), &t.sides[bits>>63]
 		s.inPhase += p
 		s.square += p * p
-		s.level += p * u
-
-		bits = math.Float64bits(imag(y))
+		s.level += p * ((x[i] - middle) * scale)
+		bits = math.Float64bits(imag(z[i]))
 		t.sides[bits>>63].quadrature += g.power(bits)
-
-		bits = math.Float64bits(u)
-		next := math.Float64frombits(math.Float64bits(g.power(bits)) | bits&sign)
-		last, variation = next, variation+math.Abs(next-last)
 	}
-	t.variation = variation
+	t.variation = g.variation(before, x)
 	return t
+}
+
+// variation returns the total variation of ±|u|^α. That rises with the temperature, so only the ends and the reversals matter.
+func (g *alphaMoments) variation(before float64, x []float64) (sum float64) {
+	signedPower := func(tj float64) float64 {
+		u := (tj - g.middle) * g.scale
+		return math.Copysign(g.power(math.Float64bits(u)), u)
+	}
+	var reversals [256]float64
+	last := signedPower(before)
+	for part := range slices.Chunk(x, len(reversals)-1) {
+		var n uint8
+		var fell uint64
+		for _, tj := range part { // without a branch, which noise would make slow
+			falls := math.Float64bits(tj-before) >> 63
+			reversals[n] = before
+			n, fell, before = n+uint8(falls^fell), falls, tj
+		}
+		reversals[n] = before
+		for _, tj := range reversals[:int(n)+1] {
+			next := signedPower(tj)
+			last, sum = next, sum+math.Abs(next-last)
+		}
+	}
+	return sum
 }

@@ -1,6 +1,7 @@
 package spectral
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -32,16 +33,15 @@ func newPeriodicRecord(record []float64, step float64) (*periodicRecord, error) 
 		return nil, fmt.Errorf("a record of %d samples is too short for a spectrum: give at least %d, or count its cycles with wearbode simulate", len(record), minSamples)
 	}
 	first := record[0]
-	low, high, sum, square := first, first, 0.0, 0.0
-	for _, x := range record {
-		if x < low {
-			low = x
-		} else if x > high {
-			high = x
+	parts := make([]recordSums, ceilDiv(len(record), longestWholeFFT))
+	_ = inParallel(context.Background(), len(parts), func() func(int) {
+		return func(i int) {
+			parts[i] = newRecordSums(record[i*longestWholeFFT:min(len(record), (i+1)*longestWholeFFT)], first)
 		}
-		x -= first // makes a constant exact
-		sum += x
-		square += x * x
+	})
+	low, high, sum, square := first, first, 0.0, 0.0
+	for _, part := range parts {
+		low, high, sum, square = min(low, part.low), max(high, part.high), sum+part.sum, square+part.square
 	}
 	if math.IsNaN(sum) || max(high, -low) >= largest {
 		for i, x := range record {
@@ -53,6 +53,22 @@ func newPeriodicRecord(record []float64, step float64) (*periodicRecord, error) 
 	n := float64(len(record))
 	return &periodicRecord{record: record, step: step, n: len(record),
 		mean: first + sum/n, variance: max(0, square/n-sum*sum/(n*n)), min: low, max: high}, nil
+}
+
+// recordSums holds the extremes of a part of a record, and the sums of its distances from a first sample, which makes a constant exact.
+type recordSums struct{ low, high, sum, square float64 }
+
+func newRecordSums(part []float64, first float64) recordSums {
+	s := recordSums{low: first, high: first}
+	for _, x := range part {
+		if x < s.low || x > s.high {
+			s.low, s.high = min(s.low, x), max(s.high, x)
+		}
+		x -= first
+		s.sum += x
+		s.square += x * x
+	}
+	return s
 }
 
 // samples returns len(buffer) samples from any index on, in buffer unless the record holds them in a row.
@@ -158,9 +174,14 @@ func (p *periodicRecord) usualStay(level float64) (all, others float64) {
 	above := before > level
 	// Times are in steps from the sample before the first. head is the end of a stay that began before that.
 	start, head := math.NaN(), 0.0
-	for k, now := range x {
-		if now > level != above {
-			switch at := float64(k) + (level-before)/(now-before); {
+	var crossings [256]int
+	for first := 0; first < len(x); first += len(crossings) - 1 {
+		for _, i := range findCrossings(&crossings, x[first:min(len(x), first+len(crossings)-1)], level, above) {
+			k := first + i
+			if k > 0 {
+				before = x[k-1]
+			}
+			switch at := float64(k) + (level-before)/(x[k]-before); {
 			case !above:
 				start = at
 			case math.IsNaN(start):
@@ -170,7 +191,6 @@ func (p *periodicRecord) usualStay(level float64) (all, others float64) {
 			}
 			above = !above
 		}
-		before = now
 	}
 	tail := 0.0
 	if above && !math.IsNaN(start) {
@@ -188,6 +208,23 @@ func (p *periodicRecord) usualStay(level float64) (all, others float64) {
 		return all, all
 	}
 	return all, mean(sum, square)
+}
+
+// findCrossings returns the indices at which up to 255 samples change their side of a level. It has no branch, which noise would make slow.
+func findCrossings(buffer *[256]int, x []float64, level float64, above bool) []int {
+	var n, was uint8
+	if above {
+		was = 1
+	}
+	for i, now := range x {
+		var is uint8
+		if now > level {
+			is = 1
+		}
+		buffer[n] = i
+		n, was = n+(is^was), is
+	}
+	return buffer[:n]
 }
 
 // dwell returns the continuous time in s for which the record stays above the middle

@@ -17,7 +17,8 @@ type windowBound struct {
 	*periodicRecord
 	shortest int // steps in a window that is not halved
 
-	bottom, span float64         // °C and K: the levels reach from the lowest valley to the highest peak
+	bottom, span float64 // °C and K: the levels reach from the lowest valley to the highest peak
+	levelsPerK   float64
 	valleys      *periodicRecord // of a ripple below the record, or nil
 
 	// The law at a heating time of 1 s, as the product of two tables. The
@@ -39,6 +40,7 @@ func newWindowBound(p *periodicRecord, shortest int, law lifetime.Law, swing, me
 		w.bottom = slices.Min(w.valleys.record)
 	}
 	w.span = p.max - w.bottom
+	w.levelsPerK = topLevel / w.span
 	centre := law.Damage(swing, mean, 1)
 	for i := range w.bySwing {
 		u := float64(i) / tableSteps
@@ -50,9 +52,14 @@ func newWindowBound(p *periodicRecord, shortest int, law lifetime.Law, swing, me
 
 // windowRange holds the extremes and the damage bounds of a window.
 type windowRange struct {
-	low, high  int     // levels
-	ripple     int     // its largest height, in levels
+	windowLevels
 	rise, fall float64 // the bounds on its damage from each direction
+}
+
+// windowLevels is apart, and narrow, so that the compiler keeps a windowRange in registers.
+type windowLevels struct {
+	low, high int32
+	ripple    int32 // its largest height
 }
 
 // shortestWindow returns the steps in a window that need not be halved, for a weighted spectrum and a step in s.
@@ -110,21 +117,31 @@ func (w *windowBound) scan(buffer []float64, first, last int) windowRange {
 		n := last - first + 1
 		return w.scanEnvelope(w.samples(buffer[:n], first), w.valleys.samples(buffer[n:2*n], first))
 	}
-	low, high, rise, fall := topLevel, 0, 0, 0
-	offset, scale := w.bottom, topLevel/w.span
-	for _, x := range w.samples(buffer[:last-first+1], first) {
-		level := int((x - offset) * scale)
+	low, high, rise, fall := levelChanges(w.samples(buffer[:last-first+1], first), w.bottom, w.levelsPerK)
+	return windowRange{windowLevels{low, high, 0}, w.damage(low, low+rise), w.damage(low, low+fall)}
+}
+
+// levelChanges returns the extremes of x, and its largest rise and fall, in levels. It must not be inlined:
+// the compiler makes a branch of a min or max whose result indexes a table, and noise makes that three times as slow.
+//
+//go:noinline
+func levelChanges(x []float64, bottom, levelsPerK float64) (low, high, rise, fall int32) {
+	low = topLevel
+	for _, v := range x {
+		level := int32((v - bottom) * levelsPerK)
 		low, high = min(low, level), max(high, level)
 		rise, fall = max(rise, level-low), max(fall, high-level)
 	}
-	return windowRange{low, high, 0, w.damage(low, low+rise), w.damage(low, low+fall)}
+	return low, high, rise, fall
 }
 
 // scanEnvelope is scan for samples at which the temperature swings between valleys and peaks.
 func (w *windowBound) scanEnvelope(peaks, valleys []float64) windowRange {
-	s, rise, fall, scale := windowRange{low: topLevel}, 0, 0, topLevel/w.span
+	var s windowRange
+	var rise, fall int32
+	s.low = topLevel
 	for k := range peaks {
-		peak, valley := int((peaks[k]-w.bottom)*scale), int((valleys[k]-w.bottom)*scale)
+		peak, valley := int32((peaks[k]-w.bottom)*w.levelsPerK), int32((valleys[k]-w.bottom)*w.levelsPerK)
 		s.low, s.high, s.ripple = min(s.low, valley), max(s.high, peak), max(s.ripple, peak-valley)
 		rise, fall = max(rise, peak-s.low), max(fall, s.high-valley)
 	}
@@ -134,25 +151,27 @@ func (w *windowBound) scanEnvelope(peaks, valleys []float64) windowRange {
 
 // join takes two neighbours apart, or the change that spans both, whichever does more damage.
 func (w *windowBound) join(a, b windowRange) windowRange {
-	ripple := max(a.ripple, b.ripple)
-	return windowRange{min(a.low, b.low), max(a.high, b.high), ripple,
-		max(a.rise+b.rise, w.beyondRipple(a.low, b.high, ripple)), max(a.fall+b.fall, w.beyondRipple(b.low, a.high, ripple))}
+	both := windowLevels{min(a.low, b.low), max(a.high, b.high), max(a.ripple, b.ripple)}
+	if both.ripple == 0 {
+		return windowRange{both, max(a.rise+b.rise, w.damage(a.low, b.high)), max(a.fall+b.fall, w.damage(b.low, a.high))}
+	}
+	return windowRange{both, max(a.rise+b.rise, w.beyondRipple(a.low, b.high, both.ripple)), max(a.fall+b.fall, w.beyondRipple(b.low, a.high, both.ripple))}
 }
 
 // beyondRipple returns the damage of a cycle between two levels, less that of a cycle of the
 // ripple's height. Otherwise every short window would count, though it holds no slow cycle.
-func (w *windowBound) beyondRipple(low, high, ripple int) float64 {
+func (w *windowBound) beyondRipple(low, high, ripple int32) float64 {
 	if ripple == 0 {
 		return w.damage(low, high)
 	}
-	return w.damage(low, high) - w.damage(low, min(low+ripple, high))
+	return w.damage(low, high) - w.damage(low, low+min(ripple, high-low))
 }
 
 // damage returns that of a cycle between two levels. Neighbours share a sample, so high is never below low.
-func (w *windowBound) damage(low, high int) float64 {
+func (w *windowBound) damage(low, high int32) float64 {
 	at := tableSteps * math.Sqrt(float64(high-low)/topLevel)
 	i := int(at)
 	bySwing := w.bySwing[i] + (at-float64(i))*(w.bySwing[i+1]-w.bySwing[i])
 	const levelsPerStep = topLevel / tableSteps
-	return bySwing * w.byMean[uint(low/2+high/2+levelsPerStep/2)/levelsPerStep]
+	return bySwing * w.byMean[uint(low>>1+high>>1+levelsPerStep/2)/levelsPerStep]
 }
