@@ -141,6 +141,9 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 	var windows searchWindows
 	err = s.eachChunk(ctx, 0, func(in *chunk) error {
 		for k := 0; k < len(in.current); k += batchSteps {
+			if rule.skipSteady(&found.end, in, k) {
+				continue
+			}
 			steps := rule.plan(&found.end, in, k)
 			if in.first+k == 0 {
 				first = steps[0]

@@ -91,6 +91,28 @@ func (r *stepRule) plan(output *rotation, in *chunk, first int) []operatingPoint
 	return steps[1:]
 }
 
+// skipSteady moves on over the next batch without a plan, and reports whether it did. That needs long steps under a positive
+// current, without a jump of the speed or a low switching frequency. An [outputSummary] would learn nothing from them.
+func (r *stepRule) skipSteady(output *rotation, in *chunk, first int) bool {
+	last := &r.steps[r.planned]
+	if r.always || r.mission.Phase != nil || in.first+first == 0 || first+batchSteps > len(in.current) || last.Current <= 0 || output.backward || output.play > 0 {
+		return false
+	}
+	current, fSw := in.current[first:][:batchSteps], in.fSw[first:][:batchSteps]
+	before, sum, slowest, loaded, change := last.fOut, 0.0, manyPeriods/r.mission.Step, noLoad*r.inputs.peakCurrent, r.speedChange
+	for k, f := range in.fOut[first:][:batchSteps] {
+		if f <= slowest || math.Abs(f-before) >= change*f || current[k] <= loaded || fSw[k] < fewPulses*f {
+			return false
+		}
+		before, sum = f, sum+f
+	}
+	turns := (sum - before) * r.mission.Step
+	output.turn, output.periods, r.idle, r.holdoff = output.turn+turns, output.periods+turns, 0, 0
+	output.advance(r.setup, in, first+batchSteps-1, r.steps[r.planned:][:1])
+	last.halvings = averaged
+	return true
+}
+
 // passSteady gives the answer of [stepRule.next] more quickly, for steps under load that are far from every threshold of a change.
 // It starts at step k, and returns the first that it leaves to next.
 func (r *stepRule) passSteady(steps []operatingPoint, k int) int {

@@ -147,7 +147,7 @@ func (b *block) measureCycles() {
 		c.Range, c.Mean, c.Count, c.Time = top-bottom, mean, 1, b.time(int(at[peak]))
 		if b.opt.Span {
 			c.OnTime = b.time(int(at[p.late])) - b.time(int(at[p.early]))
-		} else {
+		} else if len(b.ripple.Free) == 0 { // otherwise measureSlowCycles sets it
 			c.OnTime = b.dwell(peak, mean)
 		}
 	}

@@ -85,20 +85,22 @@ func (s *slowCycle) onTime(dwell float64) float64 {
 	return s.OnTime * math.Pow(dwell/s.OnTime, s.weight)
 }
 
-// measureSlowCycles lengthens the t_on of the slow ones among b.cycles. Those whose
+// measureSlowCycles sets the t_on of b.cycles in a record with a ripple. The slow ones whose
 // dwell reaches beyond the block move to b.slow.
 func (b *block) measureSlowCycles() {
 	var buffer [2]slowCycle
 	counted, kept := len(b.cycles), 0
 	for next, p := range b.pairs[:counted] {
-		c, top, bottom := &b.cycles[next], b.rippleAt(int(b.at[p.peak(b)])), b.rippleAt(int(b.at[p.early^p.late^p.peak(b)]))
-		settled, swing := !mayBeSlow(c, top, bottom), top.free-bottom.free
+		peak := p.peak(b)
+		c, top, bottom := &b.cycles[next], b.rippleAt(int(b.at[peak])), b.rippleAt(int(b.at[p.early^p.late^peak]))
+		settled, longest, swing := !mayBeSlow(c, top, bottom), false, top.free-bottom.free
+		var dwell float64
 		// Most slow cycles meet each condition in full, and have no tie that could make them quick.
-		if !settled && swing >= fullFreeSwing*c.Range && math.Abs(top.periods-bottom.periods) >= 1 && !b.mayTieNearby(p, c.Range) {
-			var dwell float64
-			if dwell, settled = b.freeDwell(top.index, (top.free+bottom.free)/2, levelBand*swing); settled {
-				c.OnTime = max(c.OnTime, dwell)
-			}
+		if swing >= fullFreeSwing*c.Range && math.Abs(top.periods-bottom.periods) >= 1 && !b.mayTieNearby(p, c.Range) {
+			dwell, settled, longest = b.freeDwell(top.index, (top.free+bottom.free)/2, levelBand*swing, c.Mean)
+		}
+		if c.OnTime = dwell; !longest {
+			c.OnTime = max(b.dwell(int(peak), c.Mean), dwell)
 		}
 		if settled {
 			if kept < next {
@@ -126,7 +128,7 @@ func (b *block) measureSlow(c *slowCycle) bool {
 	if c.weight == 0 {
 		return true
 	}
-	dwell, found := b.freeDwell(c.index, c.level, c.band)
+	dwell, found, _ := b.freeDwell(c.index, c.level, c.band, c.Mean)
 	if found {
 		c.OnTime = c.onTime(dwell)
 	}
@@ -158,7 +160,8 @@ func (d *bandCrossing) add(from, to point) (passed bool) {
 }
 
 // freeDwell returns the time in s for which the ripple-free record stays above a level around a sample, if that ends within the block.
-func (b *block) freeDwell(sample int, level, band float64) (dwell float64, found bool) {
+// It is longest if the record itself is at or below mean at both of its ends, and so has no longer dwell above that.
+func (b *block) freeDwell(sample int, level, band, mean float64) (dwell float64, found, longest bool) {
 	free, top := b.ripple.Free, level+band
 	i, j := sample-1, sample+1
 	for i >= 0 && free[i] >= top {
@@ -167,12 +170,17 @@ func (b *block) freeDwell(sample int, level, band float64) (dwell float64, found
 	for j < len(free) && free[j] >= top {
 		j++
 	}
-	if t := b.t[:len(free)]; i >= 0 && j < len(free) && free[i] <= level-band && free[j] <= level-band { // one segment passes the whole band on each side
-		return point{t[j], free[j]}.crossing(point{t[j-1], free[j-1]}, level) - point{t[i], free[i]}.crossing(point{t[i+1], free[i+1]}, level), true
+	if i >= 0 && j < len(free) && free[i] <= level-band && free[j] <= level-band { // one segment passes the whole band on each side
+		t, x := b.t[:len(free)], b.x[:len(free)]
+		rise, fall := (level-free[i])/(free[i+1]-free[i]), (level-free[j])/(free[j-1]-free[j])
+		return t[j] - t[i] - rise*(t[i+1]-t[i]) - fall*(t[j]-t[j-1]), true, x[i]+rise*(x[i+1]-x[i]) <= mean && x[j]+fall*(x[j-1]-x[j]) <= mean
 	}
 	start, startFound := b.freeCrossing(i, -1, newBandCrossing(level, band))
 	end, endFound := b.freeCrossing(j, 1, newBandCrossing(level, band))
-	return end - start, startFound && endFound
+	if !startFound || !endFound {
+		return 0, false, false
+	}
+	return end - start, true, false
 }
 
 // freeCrossing returns where the ripple-free record passes a band, going from a sample forwards (direction 1) or backwards (−1) within the block.
