@@ -1,6 +1,7 @@
 package timedomain
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -99,36 +100,45 @@ type inputRange struct {
 	startAmbient            float64 // °C
 }
 
-// scanInputs checks every sample of the mission, and finds the extremes.
-func (s *setup) scanInputs(ctx context.Context) (inputRange, error) {
-	const current, vdc, modulation, fSw = 0, 2, 4, 6 // places in listInputs
-	count := len(s.listInputs(new(chunk)))
-	low, high := make([]float64, count), make([]float64, count)
-	var found inputRange
-	err := s.eachChunk(ctx, 0, func(c *chunk) error {
-		if c.first == 0 {
-			found.startAmbient = c.ambient[0]
+// scan checks each of an input's n samples, and returns its extremes, which include zero.
+func (in *input) scan(ctx context.Context, n int) (lowest, highest float64, err error) {
+	if in.signal == nil {
+		return 0, in.constant, nil
+	}
+	buffer := chunkBuffers.Get().(*[chunkLen]float64)
+	defer chunkBuffers.Put(buffer)
+	for first := 0; first < n; first += chunkLen {
+		values := buffer[:min(chunkLen, n-first)]
+		if err := cmp.Or(ctx.Err(), in.signal.ReadAt(values, first)); err != nil {
+			return 0, 0, err
 		}
-		for i, in := range s.listInputs(c) {
-			if in.signal == nil {
-				high[i] = in.constant
+		for k, v := range values {
+			if v >= lowest && v <= highest {
 				continue
 			}
-			lowest, highest := low[i], high[i]
-			for k, v := range *in.values {
-				if v >= lowest && v <= highest {
-					continue
-				}
-				if !(v >= in.low && v <= in.high) {
-					return fmt.Errorf("the %s is %g in sample %d; it must lie between %g and %g, so check that column and its unit",
-						in.name, v, c.first+k+1, in.low, in.high)
-				}
-				lowest, highest = min(lowest, v), max(highest, v)
+			if !(v >= in.low && v <= in.high) {
+				return 0, 0, fmt.Errorf("the %s is %g in sample %d; it must lie between %g and %g, so check that column and its unit", in.name, v, first+k+1, in.low, in.high)
 			}
-			low[i], high[i] = lowest, highest
+			lowest, highest = min(lowest, v), max(highest, v)
 		}
-		return nil
+	}
+	return lowest, highest, nil
+}
+
+// scanInputs checks every sample of the mission, and finds the extremes.
+func (s *setup) scanInputs(ctx context.Context) (found inputRange, err error) {
+	const current, vdc, modulation, fSw = 0, 2, 4, 6 // places in listInputs
+	inputs := s.listInputs(new(chunk))
+	low, high := make([]float64, len(inputs)), make([]float64, len(inputs))
+	err = forEach(len(inputs), s.samples > chunkLen, func(i int) (err error) {
+		low[i], high[i], err = inputs[i].scan(ctx, s.samples)
+		return err
 	})
+	start := []float64{s.system.Cooling.Ambient}
+	if err == nil && s.mission.Ambient != nil {
+		err = s.mission.Ambient.ReadAt(start, 0)
+	}
+	found.startAmbient = start[0]
 	found.minCurrent, found.peakCurrent = low[current], max(-low[current], high[current])
 	found.maxVDC, found.maxModulation = high[vdc], high[modulation]
 	if dead := s.system.Converter.DeadTime; err == nil && dead*high[fSw] >= device.MaxDeadShare {

@@ -160,21 +160,21 @@ func simulate(ctx context.Context, s *setup) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := eachEngine(engines, true, func(e engine) error { return s.settle(ctx, e) }); err != nil {
+	if err := forEach(len(engines), true, func(k int) error { return s.settle(ctx, engines[k]) }); err != nil {
 		return nil, err
 	}
 	return s.finalPass(ctx, engines)
 }
 
-// eachEngine does some work with every engine, side by side or in turn. It returns the error of the first that has one.
-func eachEngine(engines []engine, sideBySide bool, work func(engine) error) error {
-	errs := make([]error, len(engines))
+// forEach does n pieces of work, side by side or in turn. It returns the error of the first that has one.
+func forEach(n int, sideBySide bool, work func(k int) error) error {
+	errs := make([]error, n)
 	var group sync.WaitGroup
-	for k, e := range engines {
-		if sideBySide && k < len(engines)-1 {
-			group.Go(func() { errs[k] = work(e) })
+	for k := range n {
+		if sideBySide && k < n-1 {
+			group.Go(func() { errs[k] = work(k) })
 		} else {
-			errs[k] = work(e)
+			errs[k] = work(k)
 		}
 	}
 	group.Wait()
@@ -207,7 +207,7 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 	err := s.eachChunk(ctx, 0, func(in *chunk) error {
 		resize(out, len(in.current))
 		// Options.Cycles gets the devices in a fixed order.
-		if err := eachEngine(engines, s.options.Cycles == nil, func(e engine) error { return e.advance(ctx, in, out, damage) }); err != nil {
+		if err := forEach(len(engines), s.options.Cycles == nil, func(k int) error { return engines[k].advance(ctx, in, out, damage) }); err != nil {
 			return err
 		}
 		if err := damage.statistics.add(in.first, out); err != nil {
