@@ -127,7 +127,7 @@ func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingP
 		if p == 0 && resumed && first == 0 {
 			time = resumedPoint(op, time)
 		}
-		if time < length-2*spikeFlank(s.peak-s.valley, s.onShare, op.f, length) {
+		if !holdsPeriod(op.f, length) || time < length-2*spikeFlank(s.peak-s.valley, s.onShare/op.f, length) {
 			time += r.start
 			e.damage.addAt(j, float64(op.sample)*step+time, tj+s.valley, r.rippleFree[j][p][first], op.periods+op.f*time)
 		}
@@ -142,7 +142,7 @@ func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingP
 		span.end, span.length, span.periods, span.f = float64(op.sample+1)*step, length, op.periods+op.f*step, op.f
 		span.holdsPeriod = holdsPeriod(op.f, length)
 		span.kneeValley, span.kneeFree, span.kneeAhead = kneeTj[i]+s.valley, kneeFree[i], length-knee
-		span.valley, span.peak, span.free, span.onShare, span.second = tj[i]+s.valley, tj[i]+s.peak, free[i], s.onShare, s.second
+		span.valley, span.peak, span.free, span.onTime, span.second = tj[i]+s.valley, tj[i]+s.peak, free[i], s.onShare/op.f, s.second
 		span.swing, span.middle = s.peak-s.valley, kneeTj[i]+endShare*(tj[i]-kneeTj[i])+(s.valley+s.peak)/2
 	}
 	spans[0].middle += (area - kneeTj[0]*knee) / length

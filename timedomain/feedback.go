@@ -114,7 +114,8 @@ func (d *discreteNetwork) newton(residual0, residual1, slope0, slope1 float64) (
 	a, b := 1-d.rise[0][0]*slope0, d.rise[0][1]*slope1
 	c, e := d.rise[1][0]*slope0, 1-d.rise[1][1]*slope1
 	if det := a*e - b*c; a > 0 && e > 0 && det > 1e-3 {
-		return (e*residual0 + b*residual1) / det, (a*residual1 + c*residual0) / det, true
+		inverse := 1 / det // which need not wait for the residuals
+		return e*inverse*residual0 + b*inverse*residual1, a*inverse*residual1 + c*inverse*residual0, true
 	}
 	return residual0, residual1, false
 }

@@ -46,13 +46,14 @@ const (
 
 // grid says where the nodes lie.
 type grid struct {
-	peak      float64   // A
-	perAmpere float64   // 1 over that
-	slowest   float64   // Hz; below this every step is stepped through, and only the mean loss is read
-	coarse    [axes]int // times that each spacing has been doubled
-	spacing   [axes]int // the indices from a node to the next
-	strides   [8]node   // the same, as a part of a node
-	moves     [axes]bool
+	peak       float64   // A
+	perAmpere  float64   // 1 over that
+	slowest    float64   // Hz; below this every step is stepped through, and only the mean loss is read
+	coarse     [axes]int // times that each spacing has been doubled
+	spacing    [axes]int // the indices from a node to the next
+	perSpacing [axes]float64
+	strides    [8]node // the spacings, as parts of a node
+	moves      [axes]bool
 }
 
 func newGrid(s *setup) grid {
@@ -76,6 +77,7 @@ func (g *grid) widen(doublings int) {
 	for axis := range g.coarse {
 		g.coarse[axis] = min(g.coarse[axis]+doublings, mostDoublings)
 		g.spacing[axis] = 1 << g.coarse[axis]
+		g.perSpacing[axis] = 1 / float64(g.spacing[axis])
 		g.strides[axis] = node(g.spacing[axis]) << (axis * axisBits)
 	}
 }
@@ -172,7 +174,7 @@ func (g *grid) locateCurrent(current float64) (index int, share float64) {
 // locateEvenly is locateCurrent for a position that counts the nodes of an evenly spaced axis.
 func (g *grid) locateEvenly(axis int, position float64) (index int, share float64) {
 	index = int(position) & -g.spacing[axis]
-	return index, (position - float64(index)) / float64(g.spacing[axis])
+	return index, (position - float64(index)) * g.perSpacing[axis]
 }
 
 // locateInOctave is locateCurrent for an axis with the same number of nodes in each octave.

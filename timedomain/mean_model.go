@@ -92,7 +92,7 @@ func (m *meanModel) run(ctx context.Context, in *chunk, e stepper) error {
 		}
 		m.table.findAll(m.steps, m.around)
 		if m.table.bytes > 1<<20 {
-			m.table.preload(m.around[:len(m.steps)], m.tjNodes[0])
+			m.table.preload(m.around[:len(m.steps)], m.tjNodes[0], m.tjNodes[1])
 		}
 		if m.steps[0].sample == 0 {
 			m.returnToStartAngle(e)

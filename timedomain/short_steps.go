@@ -53,7 +53,7 @@ func (e *inverter) sendShortSteps(j int) {
 	span.end, span.length, span.periods, span.f = sum.end, sum.length, sum.endPeriods, sum.periods/sum.length
 	span.valley, span.peak, span.free = sum.low+(1-sum.own)*valley, sum.high+(1-sum.own)*peak, sum.endFree
 	span.swing, span.middle = peak-valley, sum.tj*perPeriod+(valley+peak)/2
-	span.onShare, span.second = sum.ripple.onShare*perPeriod, sum.ripple.second*perPeriod
+	span.onTime, span.second = sum.ripple.onShare*perPeriod/span.f, sum.ripple.second*perPeriod
 	span.holdsPeriod = holdsPeriod(span.f, span.length)
 	span.kneeValley, span.kneeFree, span.kneeAhead = span.valley, sum.kneeFree, sum.length-sum.knee
 	if sum.knee > 0 {

@@ -21,17 +21,17 @@ type averagedSpan struct {
 	kneeValley, kneeFree, kneeAhead float64
 	valley, peak, free              float64 // °C at the end; the first two are the extremes of short steps
 	swing, middle                   float64 // K and °C, of the ripple on average
-	onShare, second                 float64 // as in [rippleShape]
+	onTime, second                  float64 // s, the ripple's t_on, and as in [rippleShape]
 }
 
 // spikeFlank returns the time in s that the rise of a ripple takes, and its fall, as a spike at the end of a span.
-// It is 0 if the span holds no period, or the swing in K does not count.
-func spikeFlank(swing, onShare, f, length float64) float64 {
-	if !holdsPeriod(f, length) || swing <= cycling.NoiseSwing {
+// It takes the ripple's swing in K and its t_on in s, and is 0 if the swing does not count.
+func spikeFlank(swing, onTime, length float64) float64 {
+	if swing <= cycling.NoiseSwing {
 		return 0
 	}
-	if flank := onShare / f; flank < 0.49*length { // so that both flanks fit in
-		return flank
+	if onTime < 0.49*length { // so that both flanks fit in
+		return onTime
 	}
 	return 0.49 * length
 }
@@ -80,7 +80,7 @@ func (p *spanPoints) trace(spans []averagedSpan, first int) (k int) {
 		}
 		ahead, flank := s.kneeAhead, 0.0
 		if spike {
-			flank = spikeFlank(s.swing, s.onShare, s.f, s.length)
+			flank = spikeFlank(s.swing, s.onTime, s.length)
 			ahead = max(ahead, 2*flank)
 		}
 		if ahead < s.length {
@@ -135,7 +135,7 @@ func (l *cycleList) setRipples(spans []averagedSpan, slowest float64) (n int) {
 		if s.swing <= cycling.NoiseSwing || s.f < slowest {
 			continue
 		}
-		periods, onTime := s.f*s.length, s.onShare/s.f
+		periods, onTime := s.f*s.length, s.onTime
 		l.set(n, s.swing, s.middle, onTime, math.Abs(periods-float64(bit(s.spike)))) // rounding may leave just under one period
 		l.periods[n&(listLen-1)], l.end[n&(listLen-1)], n = periods, s.end, n+1
 		if s.second > leastSecond*s.swing {

@@ -41,7 +41,7 @@ type responseTable struct {
 	states []phaseSamples // scratch space
 }
 
-const recentBits = 15
+const recentBits = 14
 
 type cacheEntry struct {
 	node   node
@@ -104,14 +104,14 @@ func (t *responseTable) findAll(steps []operatingPoint, around []neighbours) {
 	}
 }
 
-// preload reads the cells that some points will probably need, from the temperature node k. Where several axes move, the table is
+// preload reads the cells that some points will probably need, from the switch's and the diode's temperature node. Where several axes move, the table is
 // larger than the processor's cache. These reads do not wait for each other, as those of the steps would.
-func (t *responseTable) preload(points []neighbours, k int) {
+func (t *responseTable) preload(points []neighbours, k0, k1 int) {
 	var sum float32
 	for p := range points {
 		for _, c := range points[p].columns[:points[p].corners] {
-			if cell := c.cells[k&(brackets-1)]; cell != nil {
-				sum += cell[0].cold.loss + cell[1].warm.second
+			if first, second := c.cells[k0&(brackets-1)], c.cells[k1&(brackets-1)]; first != nil && second != nil {
+				sum += first[0].cold.loss + second[1].warm.second
 			}
 		}
 	}
