@@ -23,6 +23,7 @@ const batchLen, batchesInPart = 1 << 11, 1 << 11
 // what they all share: the ripple and the smaller swings of the steps that the search skips.
 type angleDamage struct {
 	*setup
+	sample  *searchSample
 	laws    [2]lifetime.Law
 	damage  [2]phaseSamples // by device
 	hottest [2]phaseSamples // °C
@@ -65,8 +66,8 @@ type skippedSteps struct {
 	first, lowest, highest, last commonPoint
 }
 
-func newAngleDamage(s *setup) *angleDamage {
-	c := &angleDamage{setup: s}
+func newAngleDamage(s *setup, sample *searchSample) *angleDamage {
+	c := &angleDamage{setup: s, sample: sample}
 	for j := range s.devices {
 		c.laws[j] = s.system.LawOf(j)
 		c.hottest[j] = phaseSamples(slices.Repeat([]float64{math.Inf(-1)}, angles))
@@ -170,6 +171,9 @@ func (c *angleDamage) count(last bool) {
 				}
 			}
 			r.reset()
+			if c.sample != nil {
+				c.sample.hottest[j] = max(c.sample.hottest[j], slices.Max(c.hottest[j][:]))
+			}
 		})
 	}
 	devices.Wait()
@@ -180,7 +184,7 @@ func (c *angleDamage) newCounter(j, a int) *rainflow.Counter {
 	options.Compact = true
 	return rainflow.NewCounter(options, func(cycles []rainflow.Cycle) {
 		for _, cycle := range cycles {
-			weight := max(c.output.searched.weightAt(int(cycle.Time/c.mission.Step)), 1)
+			weight := c.sample.weightAt(int(cycle.Time / c.mission.Step))
 			c.damage[j][a] += weight * cycle.Count * c.laws[j].Damage(cycle.Range, cycle.Mean, cycle.OnTime)
 		}
 	})

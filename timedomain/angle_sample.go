@@ -1,20 +1,21 @@
 package timedomain
 
 import (
-	"cmp"
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"example.org/wearbode/internal/num"
+	"example.org/wearbode/device"
 )
 
 // The search for the worst starting angle costs several runs. Where the load changes in very many periods of a turning
 // output, it steps through a sample of them. Either the changes meet the same angles again and again, and the sample shows
-// that; or they do not, and all starting angles do nearly the same damage. Stalls and the hottest parts are always searched.
+// that; or they do not, and all starting angles do nearly the same damage. A rare event must not be left to chance. So
+// every stall is searched, and every part that does much of the damage or could hold the highest Tj.
 //
-// These are chosen values, guarded by TestASampleFindsTheWorstAngle. The work is counted in periods over the ripple's
-// share of the rise, since a small ripple makes the angle matter less.
+// These are chosen values, guarded by TestASampleFindsTheWorstAngle and TestASampleMissesNoRareEvent. The work is counted
+// in periods over the ripple's share of the rise, since a small ripple makes the angle matter less.
 const (
 	leastSearchWork = 20_000
 	searchedShare   = 1.0 / 32 // of the work, if that is more
@@ -27,92 +28,116 @@ const (
 type searchWindow struct {
 	first   int     // sample
 	work    float64 // of searching it
-	damage  float64 // a rough measure of the damage that depends on the angle in it
-	heat    float64 // its largest filtered square of the current over that of the peak, in the steps that depend on the angle
 	stalled bool
-	weight  float64 // the number of windows for which it stands; 0 if it is skipped
+	tj      pairRange // °C that the steps which depend on the angle may reach; see [survey]
+	weight  float64   // the number of windows for which it stands; 0 if it is skipped
 }
 
 // searchWindows divides a mission into windows, as its steps come in order.
 type searchWindows struct {
 	windows []searchWindow
 	periods float64 // up to the start of the last window
-	heat    float64
 }
 
 // add takes the next steps, as the search's rule has planned them.
 func (w *searchWindows) add(r *stepRule, steps []operatingPoint) {
-	perPeak, share := 1/max(r.inputs.peakCurrent, 1e-9), num.StepResponse(r.mission.Step/r.deviceTau)
 	for k := range steps {
 		op := &steps[k]
 		if op.halvings == averaged {
 			continue
 		}
-		load := op.Current * perPeak
-		if before := r.before(k); before.halvings == averaged {
-			w.heat = before.Current * perPeak * before.Current * perPeak
-		}
 		last := len(w.windows) - 1
 		if last < 0 || op.periods-w.periods >= windowPeriods && op.sample-w.windows[last].first >= max(4, r.samples/mostWindows) {
-			w.windows, w.periods, last = append(w.windows, searchWindow{first: op.sample}), op.periods, last+1
+			w.windows, w.periods, last = append(w.windows, searchWindow{first: op.sample, tj: emptyRange}), op.periods, last+1
 		}
-		window, before := &w.windows[last], w.heat
-		w.heat += (load*load - w.heat) * share
-		heat, periods := max(before, w.heat), math.Ldexp(op.f*r.mission.Step, -int(op.halvings))
-		window.work += periods / r.ripple.at(op.f)
-		window.damage += periods * heat * heat * heat // a swing goes with the current to the power 1.5, and the damage with its fourth power
-		window.heat = max(window.heat, heat)
-		window.stalled = window.stalled || op.f < turningHz && math.Abs(load) > noLoad
+		window := &w.windows[last]
+		window.work += math.Ldexp(op.f*r.mission.Step, -int(op.halvings)) / r.ripple.at(op.f)
+		window.stalled = window.stalled || op.f < turningHz && math.Abs(op.Current) > noLoad*r.inputs.peakCurrent
 	}
 }
 
-// searchSample is the windows of a mission with their weights, or nil if all are searched.
-type searchSample []searchWindow
+// searchSample says which windows a search steps through. A nil one takes all.
+type searchSample struct {
+	windows []searchWindow
+	// hottest is a Tj in °C that some starting angle is known to reach. A window that could go beyond it is searched, whatever was drawn.
+	hottest device.Pair
+	entered int // windows whose weight is final
+}
 
-// sample draws the windows to search. A window's chance goes with its damage for its work.
-func (w *searchWindows) sample() searchSample {
-	var open []*searchWindow
-	var work, damage float64
-	for k := range w.windows {
-		if window := &w.windows[k]; window.stalled {
-			window.weight = 1
-		} else {
-			open, work, damage = append(open, window), work+window.work, damage+window.damage
-		}
+// drawSample returns the windows to search, or nil where a sample saves too little. A window's chance goes with its damage for its work.
+func drawSample(ctx context.Context, s *setup, t *responseTable) (*searchSample, error) {
+	var work float64
+	for _, w := range s.output.windows {
+		work += w.work * float64(bit(!w.stalled))
 	}
 	budget := max(leastSearchWork, searchedShare*work)
-	if work <= 2*budget {
-		return nil
+	if work <= 2*budget || s.options.BruteForce {
+		return nil, nil
 	}
-	slices.SortStableFunc(open, func(a, b *searchWindow) int { return cmp.Compare(b.heat, a.heat) })
-	random, spent := rand.New(rand.NewPCG(1, 1)), 0.0
-	for _, window := range open {
-		chance := 1.0
-		if spent += window.work; spent-window.work > budget/4 {
-			// A part of the chance is even, for the damage that the current alone does not show.
-			chance = min(budget*(0.25/work+0.5*window.damage/max(damage*window.work, math.SmallestNonzeroFloat64)), 1)
+	sample, err := runSurvey(ctx, s, t)
+	if err != nil {
+		return nil, err
+	}
+	shares := make([]float64, len(sample.windows)) // the larger of those of each device's damage
+	for j := range s.devices {
+		law, damages, sum := s.system.LawOf(j), make([]float64, len(shares)), math.SmallestNonzeroFloat64
+		for k, w := range sample.windows {
+			damages[k] = law.Damage(w.tj.high[j]-w.tj.low[j], (w.tj.high[j]+w.tj.low[j])/2, 1) * float64(bit(!w.stalled))
+			sum += damages[k]
 		}
-		if random.Float64() < chance {
-			window.weight = 1 / chance
+		for k, damage := range damages {
+			shares[k] = max(shares[k], damage/sum)
 		}
 	}
-	return w.windows
+	random := rand.New(rand.NewPCG(1, 1))
+	for k := range sample.windows {
+		w := &sample.windows[k]
+		chance := budget * (0.25/work + 0.75*shares[k]/w.work) // a part is even, for the damage that the survey does not show
+		if w.stalled || !(chance < 1) {
+			w.weight = 1
+		} else if random.Float64() < chance {
+			w.weight = 1 / chance
+		}
+	}
+	return sample, nil
 }
 
-// weightAt returns the weight of the window that holds a sample.
-func (s searchSample) weightAt(sample int) float64 {
-	k, found := slices.BinarySearchFunc(s, sample, func(w searchWindow, sample int) int { return w.first - sample })
-	if k -= bit(!found); k < 0 {
+// forSearch returns a copy for one search, which is yet to settle.
+func (s *searchSample) forSearch() *searchSample {
+	if s == nil {
+		return nil
+	}
+	return &searchSample{windows: slices.Clone(s.windows), hottest: s.hottest, entered: len(s.windows)}
+}
+
+// indexOf returns the window that holds a sample, or −1 ahead of the first.
+func (s *searchSample) indexOf(sample int) int {
+	k, found := slices.BinarySearchFunc(s.windows, sample, func(w searchWindow, sample int) int { return w.first - sample })
+	return k - bit(!found)
+}
+
+// weightAt returns the number of cycles for which one that peaks in a sample stands.
+func (s *searchSample) weightAt(sample int) float64 {
+	if s == nil {
 		return 1
 	}
-	return s[k].weight
+	return max(s.windows[max(s.indexOf(sample), 0)].weight, 1)
 }
 
 // skip makes the steps in the skipped windows run on the mean loss.
-func (s searchSample) skip(steps []operatingPoint) {
+func (s *searchSample) skip(steps []operatingPoint) {
 	for k := 0; k < len(steps) && s != nil; k++ {
-		if op := &steps[k]; op.halvings != averaged && s.weightAt(op.sample) == 0 {
-			op.halvings = averaged
+		op := &steps[k]
+		if op.skipped = false; op.halvings == averaged {
+			continue
+		}
+		index := max(s.indexOf(op.sample), 0)
+		w := &s.windows[index]
+		if index >= s.entered && (w.tj.high[0] > s.hottest[0]+tjTolerance || w.tj.high[1] > s.hottest[1]+tjTolerance) {
+			w.weight = 1
+		}
+		if s.entered = max(s.entered, index+1); w.weight == 0 {
+			op.halvings, op.skipped = averaged, true
 		}
 	}
 }

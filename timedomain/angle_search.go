@@ -11,14 +11,16 @@ import (
 )
 
 // searchAngles runs a pass from evenly spaced starting angles, of which the first is offset turns, and returns what each does.
-func searchAngles(ctx context.Context, s *setup, t *responseTable, offset float64) (*angleDamage, error) {
-	m, x := newMeanModel(s, t, newSearchRule(s), angles*len(t.network.own.Tau))
+func searchAngles(ctx context.Context, s *setup, t *responseTable, sample *searchSample, offset float64) (*angleDamage, error) {
+	m, x := newMeanModel(s, t, newSearchRule(s, sample), angles*len(t.network.own.Tau))
 	m.coarse = true
 	search := &angleSearch{meanModel: m, x: x, offset: offset}
 	if err := s.settle(ctx, search); err != nil {
 		return nil, err
 	}
-	search.ranking = newAngleDamage(s)
+	if search.ranking = newAngleDamage(s, sample); sample != nil {
+		sample.entered = 0
+	}
 	defer search.ranking.discard()
 	if err := s.eachChunk(ctx, 0, func(in *chunk) error { return search.advance(ctx, in, nil, nil) }); err != nil {
 		return nil, err

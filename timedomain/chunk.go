@@ -95,9 +95,9 @@ func (s *setup) eachChunk(ctx context.Context, first int, visit func(*chunk) err
 
 // inputRange holds the extremes of the mission's inputs.
 type inputRange struct {
-	minCurrent, peakCurrent float64 // A; the peak is a magnitude
-	maxVDC, maxModulation   float64
-	startAmbient            float64 // °C
+	minCurrent, peakCurrent       float64 // A; the peak is a magnitude
+	maxVDC, maxModulation, maxFSw float64
+	startAmbient                  float64 // °C
 }
 
 // scan checks each of an input's n samples, and returns its extremes, which include zero.
@@ -140,7 +140,7 @@ func (s *setup) scanInputs(ctx context.Context) (found inputRange, err error) {
 	}
 	found.startAmbient = start[0]
 	found.minCurrent, found.peakCurrent = low[current], max(-low[current], high[current])
-	found.maxVDC, found.maxModulation = high[vdc], high[modulation]
+	found.maxVDC, found.maxModulation, found.maxFSw = high[vdc], high[modulation], high[fSw]
 	if dead := s.system.Converter.DeadTime; err == nil && dead*high[fSw] >= device.MaxDeadShare {
 		err = fmt.Errorf("the switching frequency reaches %g Hz, which is too high for a dead_time of %g s; check both, and their units", high[fSw], dead)
 	}

@@ -51,7 +51,7 @@ func newEngines(ctx context.Context, s *setup) (engines []engine, err error) {
 		return nil, err
 	}
 	starts := []startAngle{{records: [2]bool{true, true}}}
-	if s.output.phaseMatters && !s.options.AnyAngle {
+	if len(s.output.windows) > 0 && !s.options.AnyAngle {
 		if starts, err = worstStartAngles(ctx, s, table); err != nil {
 			return nil, err
 		}

@@ -118,7 +118,7 @@ func (m *meanModel) isSteady(steps []operatingPoint) bool {
 	}
 	last := &steps[batchSteps-1]
 	for k := range steps {
-		if steps[k].halvings != averaged || math.Abs(steps[k].Current-last.Current) > 0.1*m.inputs.peakCurrent {
+		if steps[k].halvings != averaged || steps[k].skipped || math.Abs(steps[k].Current-last.Current) > 0.1*m.inputs.peakCurrent {
 			return false
 		}
 	}

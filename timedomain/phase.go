@@ -31,9 +31,11 @@ type operatingPoint struct {
 	backward      bool    // the direction of the step itself
 
 	// What a [stepRule] finds.
-	speedJump bool // under load
-	changed   bool // the current or the speed differs clearly from that of the step before; only set if the step is stepped through
-	halvings  int8 // see [stepRule.next]
+	speedJump   bool    // under load
+	changed     bool    // the current or the speed differs clearly from that of the step before; only set if the step is stepped through
+	halvings    int8    // see [stepRule.next]
+	skipped     bool    // it depends on the starting angle, but a [searchSample] leaves it out
+	synchronous float32 // the share of its load that is a [synchronousLoad], or 0 if that is small
 }
 
 // advance sets steps to those of a chunk from its step first on, and moves on to their end.
@@ -118,16 +120,15 @@ type outputSummary struct {
 	angleMoves bool     // the current's angle changes, though the mission has no signal for it
 	// The first samples in which a negative current meets a negative frequency, and a negative power factor; or −1.
 	backwardNegative, factorNegative int
-	fewPulses                        int  // the first sample under load with fewer than [fewPulses] switching periods in a period; or −1
-	keepsTurning                     bool // the output turns one way under load at both ends of the pass
-	phaseMatters                     bool // some step depends on the starting angle
-	searched                         searchSample
+	fewPulses                        int            // the first sample under load with fewer than [fewPulses] switching periods in a period; or −1
+	keepsTurning                     bool           // the output turns one way under load at both ends of the pass
+	windows                          []searchWindow // the parts that depend on the starting angle
 }
 
 // scanOutput follows the output through one pass.
 func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error) {
 	found.backwardNegative, found.factorNegative, found.fewPulses = -1, -1, -1
-	rule := newSearchRule(s)
+	rule := newSearchRule(s, nil)
 	if !s.mission.Once {
 		if err := s.eachChunk(ctx, s.samples-1, func(in *chunk) error {
 			new(rotation).advance(s, in, 0, rule.steps[:1])
@@ -153,7 +154,7 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 		}
 		return nil
 	})
-	found.phaseMatters, found.searched = len(windows.windows) > 0, windows.sample()
+	found.windows = windows.windows
 	last := &rule.steps[rule.planned]
 	found.keepsTurning = first.fOut*last.fOut > 0 && first.Current != 0 && last.Current != 0
 	return found, err

@@ -30,7 +30,7 @@ func (s *setup) findPeriodicState(ctx context.Context, e engine) error {
 	switch e.(type) {
 	case *inverter:
 		timeConstants, tolerance = 20, 1e-3
-	case *angleSearch:
+	case *angleSearch, *survey:
 		timeConstants, tolerance = 10, 0.02
 	}
 	n := s.samples

@@ -17,18 +17,23 @@ type startAngle struct {
 	records [2]bool
 }
 
+// An angle that is already taken is used if it comes this close to the worst. Each further angle costs a
+// whole run, so these are chosen well within the accuracy that TestAgainstAllPositions asks for.
+const damageTolerance, tjTolerance = 0.01, 0.2 // a share, and K
+
 // worstStartAngles returns the starting angles at which each device takes most damage, and gets hottest.
 func worstStartAngles(ctx context.Context, s *setup, t *responseTable) (starts []startAngle, err error) {
-	// An angle that is already taken is used if it comes this close to the worst. Each further angle costs a
-	// whole run, so these are chosen well within the accuracy that TestAgainstAllPositions asks for.
-	const damageTolerance, tjTolerance = 0.01, 0.2 // a share, and K
 	offsets, err := s.searchOffsets(ctx)
+	if err != nil {
+		return nil, err
+	}
+	sample, err := drawSample(ctx, s, t)
 	if err != nil {
 		return nil, err
 	}
 	var logDamage, hottest [2]overStartAngle
 	for _, offset := range offsets {
-		ranking, err := searchAngles(ctx, s, t, offset)
+		ranking, err := searchAngles(ctx, s, t, sample.forSearch(), offset)
 		if err != nil {
 			return nil, err
 		}

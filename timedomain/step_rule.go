@@ -36,13 +36,13 @@ type stepRule struct {
 	// through. It raises the next peak by about a fifth as much of the ripple.
 	speedChange float64
 
-	searched    searchSample // only of the search
-	shortChange float64      // the least change of load, as a share of the peak, from which a step of less than a period is stepped through
+	searched *searchSample // only of a search
 
 	steps       []operatingPoint // the last one of the batch before, and those of the present batch
 	planned     int              // steps in that batch
 	periodStart operatingPoint   // the step with which the present period began
 	ripple      rippleShares
+	synchronous synchronousLoad
 	holdoff     float64 // periods still to step through after a change
 	idle        float64 // s without load
 	unsteady    int     // steps in which the load changed much within a period
@@ -53,9 +53,10 @@ func (s *setup) coarseEstimate() bool { return s.options.Coarse && !s.counted }
 
 // newStepRule returns the rule of the run that gives the result.
 func newStepRule(s *setup) stepRule {
-	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(), speedChange: 0.15, shortChange: unsteadyChange,
+	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(), speedChange: 0.15,
 		steps: make([]operatingPoint, min(batchSteps, s.samples)+1),
 		slow:  max(4*s.thermalCutoff(), manyPeriods/s.duration), ripple: rippleShares{own: s.system.Converter.Switch.Thermal}}
+	r.synchronous.mean = math.NaN()
 	if !r.changes {
 		r.slow = s.envelopeHz
 	}
@@ -64,10 +65,10 @@ func newStepRule(s *setup) stepRule {
 
 // newSearchRule returns the rule of the search for the worst starting angle. The angle does
 // not matter to a steady load at speed, however finely it is sampled, once it lasts many periods.
-func newSearchRule(s *setup) stepRule {
+func newSearchRule(s *setup, searched *searchSample) stepRule {
 	r := newStepRule(s)
 	r.slow = min(r.slow, max(s.thermalCutoff(), manyPeriods/s.duration))
-	r.speedChange, r.shortChange, r.searched = 2*r.speedChange, 0.1, s.output.searched
+	r.speedChange, r.searched = 2*r.speedChange, searched
 	return r
 }
 
@@ -84,6 +85,7 @@ func (r *stepRule) plan(output *rotation, in *chunk, first int) []operatingPoint
 	r.steps[0], r.planned = r.steps[r.planned], min(batchSteps, len(in.current)-first)
 	steps := r.steps[:r.planned+1]
 	output.advance(r.setup, in, first, steps[1:])
+	r.synchronous.mark(r, steps[1:])
 	for k := r.passSteady(steps, 1); k < len(steps); k = r.passSteady(steps, k+1) {
 		steps[k].halvings = int8(r.next(&steps[k], &steps[k-1]))
 	}
@@ -108,6 +110,7 @@ func (r *stepRule) skipSteady(output *rotation, in *chunk, first int) bool {
 	}
 	turns := (sum - before) * r.mission.Step
 	output.turn, output.periods, r.idle, r.holdoff = output.turn+turns, output.periods+turns, 0, 0
+	r.synchronous.mean = math.NaN()
 	output.advance(r.setup, in, first+batchSteps-1, r.steps[r.planned:][:1])
 	last.halvings = averaged
 	return true
@@ -119,7 +122,7 @@ func (r *stepRule) passSteady(steps []operatingPoint, k int) int {
 	if r.always {
 		return k
 	}
-	step, loaded, change, start := r.mission.Step, noLoad*r.inputs.peakCurrent, r.shortChange*r.inputs.peakCurrent, &r.periodStart
+	step, loaded, change, start := r.mission.Step, noLoad*r.inputs.peakCurrent, unsteadyChange*r.inputs.peakCurrent, &r.periodStart
 	for ; k < len(steps); k++ {
 		op, last := &steps[k], &steps[k-1]
 		jump, periods := r.speedChange*op.f, op.f*step
@@ -130,8 +133,8 @@ func (r *stepRule) passSteady(steps []operatingPoint, k int) int {
 			r.holdoff = 0
 		} else {
 			turned := math.Abs(op.Angle-start.Angle) + math.Abs(op.lead-start.lead)
-			if r.holdoff > 0 || periods >= 1 || op.f < r.slow || !r.wasShort(last) || op.FSw != start.FSw || op.Current*start.Current <= 0 ||
-				math.Abs(op.fOut-start.fOut) >= jump || turned > r.speedChange || math.Abs(op.Current-start.Current)+math.Abs(op.Current*turned/2) > change {
+			if r.holdoff > 0 || op.synchronous > 0 || periods >= 1 || op.f < r.slow || !r.wasShort(last) || op.FSw != start.FSw || op.Current*start.Current <= 0 ||
+				math.Abs(op.fOut-start.fOut) >= jump || turned > r.speedChange || math.Abs(op.Current-start.Current)+math.Abs(op.Current*turned/2)+voltageChange(op, start) > change {
 				break
 			}
 			if math.Abs(op.periods-start.periods) >= 1 {
@@ -207,8 +210,8 @@ func (r *stepRule) nextShort(op, last *operatingPoint) (halvings int) {
 		r.periodStart = *last
 	}
 	r.holdoff -= op.f * r.mission.Step
-	change, peak := loadChange(op, &r.periodStart), r.inputs.peakCurrent
-	if change > r.shortChange*peak && change*r.ripple.at(op.f) > noisyChange*peak {
+	change, peak := loadChange(op, &r.periodStart)+voltageChange(op, &r.periodStart), r.inputs.peakCurrent
+	if op.synchronous > 0 || change > unsteadyChange*peak && change*r.ripple.at(op.f) > noisyChange*peak {
 		r.holdoff = holdoffPeriods
 		r.unsteady++
 	} else if op.speedJump || r.isSpeedJump(op, &r.periodStart) {
@@ -234,40 +237,4 @@ func (r *stepRule) isSpeedJump(op, before *operatingPoint) bool {
 	}
 	return jump > r.speedChange*op.f && // which is quick to check, and follows from the rest
 		min(math.Abs(op.Current), math.Abs(before.Current))*jump > r.speedChange*r.inputs.peakCurrent*max(op.f, before.f)
-}
-
-// rippleShares gives the share of a device's own rise, from 0 to 1, that follows the loss within half a period.
-type rippleShares struct {
-	own   device.Foster
-	f     float64 // Hz, of the last call, rounded down to a sixteenth of its octave
-	share float64
-}
-
-func (r *rippleShares) at(f float64) float64 {
-	if f = math.Float64frombits(math.Float64bits(f) >> 48 << 48); f != r.f || r.share == 0 {
-		r.f, r.share = f, r.own.Impedance(0.5/f)/r.own.Resistance()
-	}
-	return r.share
-}
-
-// loadChange returns how far the current's phasor has moved, in A. A change of the
-// switching frequency counts as half as much change of the current, since it moves a part of the loss.
-func loadChange(op, before *operatingPoint) float64 {
-	var relative float64
-	if op.Angle != before.Angle || op.lead != before.lead {
-		relative = angleBetween(op.Angle, before.Angle) + angleBetween(op.lead, before.lead)
-	}
-	if op.FSw != before.FSw {
-		relative += math.Abs(op.FSw-before.FSw) / max(op.FSw, before.FSw)
-	}
-	return math.Abs(op.Current-before.Current) + math.Abs(op.Current*relative/2)
-}
-
-// angleBetween returns the smaller angle between two directions, all in rad.
-func angleBetween(a, b float64) float64 {
-	angle := math.Abs(a - b)
-	if angle > math.Pi {
-		return math.Abs(math.Remainder(angle, 2*math.Pi))
-	}
-	return angle
 }
