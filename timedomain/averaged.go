@@ -118,6 +118,7 @@ func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingP
 	if e.short[j].length > 0 {
 		e.sendShortSteps(j)
 	}
+	e.short[j].sent = 0
 	last, step := len(r.points)-1, e.mission.Step
 	length, knee := r.points[last].length, r.points[last-1].length
 	area := r.tj[j][0][first] * r.points[0].length // under Tj up to the knee, for the ripple's mean over the step

@@ -11,6 +11,9 @@ type shortSteps struct {
 	own, low, high           float64
 	end, endPeriods, endFree float64 // as in [averagedSpan]
 	knee, kneeTj, kneeFree   float64 // s from their start to a first point, or 0 for none, and °C there
+
+	sent              int     // spans in a row, just before these steps
+	lastTj, lastSlope float64 // of the last of them: °C on average, and K a period
 }
 
 // joinShortSteps adds device j's averaged steps from first on to those before them. The counter gets a span each time that they fill a period.
@@ -43,6 +46,7 @@ func (e *inverter) flushShortSteps() {
 		if e.short[j].length > 0 {
 			e.sendShortSteps(j)
 		}
+		e.short[j].sent = 0
 	}
 }
 
@@ -59,5 +63,11 @@ func (e *inverter) sendShortSteps(j int) {
 	if sum.knee > 0 {
 		span.kneeValley = sum.kneeTj + valley
 	}
-	*sum = shortSteps{}
+	// On a slope, a period's cycle is only its flank against the slope, which takes about half of it. Noise is no slope.
+	mean := sum.tj * perPeriod
+	slope := (mean - sum.lastTj) * perPeriod
+	if slope*sum.lastSlope > 0 && sum.sent >= 2 {
+		span.swing = max(span.swing-0.45*min(math.Abs(slope), math.Abs(sum.lastSlope)), span.swing/2)
+	}
+	*sum = shortSteps{sent: sum.sent + 1, lastTj: mean, lastSlope: slope}
 }

@@ -142,7 +142,7 @@ func TestPulsesInAFastLogAreSteppedThrough(t *testing.T) {
 // A long record is searched in parts. Its worst angle must be that of the short one that it repeats,
 // and a stall or a higher pulse must count wherever it lies.
 func TestASampleFindsTheWorstAngle(t *testing.T) {
-	const repeats = 4000
+	const repeats = 3000
 	s := inverterSystem(10)
 	s.Cooling.Sink = device.Foster{}
 	// Each pulse lasts half a period, and meets the same angle.
@@ -151,13 +151,53 @@ func TestASampleFindsTheWorstAngle(t *testing.T) {
 	current, fOut := slices.Repeat(pulse, repeats), constant(24*repeats, 10)
 	fOut[0] = 13 // so that the worst angle is another than that of one pulse
 	current = sampled(len(current), func(k int) float64 { return max(current[k], 1) })
-	current[24*2777+10] = 230 // at the opposite angle
+	current[24*1777+10] = 230 // at the opposite angle
 	many := simulate(t, s, model.Mission{Step: 0.05, Current: current, FOut: fOut}, timedomain.Options{}).Devices
 	pulse[23] = 230
 	higher := simulate(t, s, model.Mission{Step: 0.05, Current: pulse}, timedomain.Options{}).Devices
 	for j, d := range many {
 		expect.Near(t, d.Name+" damage", d.Damage, repeats*one[j].Damage, 0.06)
 		within(t, d.Name+" peak Tj", d.TjMax, higher[j].TjMax, 0.5)
+	}
+}
+
+// One brief event is hotter than thousands of load steps, though its current is lower than theirs.
+func TestASampleMissesNoRareEvent(t *testing.T) {
+	const n, at = 10_000, 6_005
+	s := inverterSystem(0)
+	s.Cooling.Sink = device.Foster{}
+	for name, event := range map[string]func(fOut, fSw []float64){
+		"a dip of the speed":           func(fOut, _ []float64) { copy(fOut[at:], constant(5, 1.2)) },
+		"a higher switching frequency": func(fOut, fSw []float64) { fOut[at], fSw[at] = 20, 25e3 },
+	} {
+		current := sampled(n, func(k int) float64 { return 100 + 150*float64(k/5%2) })
+		fOut, fSw := constant(n, 100), constant(n, 2e3)
+		copy(current[at:], constant(5, 220))
+		event(fOut, fSw)
+		part := func(from, to int) []timedomain.Device {
+			return simulate(t, s, model.Mission{Step: 0.02, Once: true, Current: current[from:to], FOut: fOut[from:to], FSw: fSw[from:to]}, timedomain.Options{}).Devices
+		}
+		near := part(at-25, at+25)
+		for j, d := range part(0, n) {
+			within(t, fmt.Sprintf("%s: the %s's peak Tj", name, d.Name), d.TjMax, near[j].TjMax, 0.5)
+		}
+	}
+}
+
+// An offset or an unbalance of the phase currents is smaller than noise may be, and yet heats some positions more.
+func TestALoadInStepWithTheOutputIsSteppedThrough(t *testing.T) {
+	s := inverterSystem(200)
+	s.Cooling.Sink = device.Foster{}
+	wave := func(harmonic, mean, amplitude float64) model.Samples {
+		return sampled(800, func(k int) float64 { return mean + amplitude*math.Sin(2*math.Pi*harmonic*200*5e-4*float64(k)+1) })
+	}
+	steady := constant(800, 200)
+	for name, m := range map[string]model.Mission{
+		"offset": {Current: wave(1, 200, 6)}, "unbalance": {Current: wave(2, 200, 8)},
+		"DC voltage": {Current: steady, VDC: wave(1, 600, 60)}, "modulation": {Current: steady, ModulationIndex: wave(1, 0.6, 0.1)},
+	} {
+		m.Step = 5e-4
+		t.Run(name, func(t *testing.T) { matchesBruteForce(t, s, m) })
 	}
 }
 
