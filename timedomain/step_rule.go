@@ -31,7 +31,7 @@ type stepRule struct {
 	*setup
 	always  bool    // brute force
 	changes bool    // a change of load or speed is stepped through
-	slow    float64 // Hz below which a step that holds less than a period is stepped through
+	slow    float64 // Hz below which a step that holds less than a period is always stepped through
 	// speedChange is the relative change of speed, at the peak current, from which it is stepped
 	// through. It raises the next peak by about a fifth as much of the ripple.
 	speedChange float64
@@ -146,7 +146,7 @@ func (r *stepRule) passSteady(steps []operatingPoint, k int) int {
 	return k
 }
 
-// wasShort reports whether [stepRule.nextShort] has had a step.
+// wasShort reports whether a step is one for [stepRule.nextShort].
 func (r *stepRule) wasShort(op *operatingPoint) bool {
 	return op.f >= r.slow && op.f*r.mission.Step < 1
 }
