@@ -78,10 +78,16 @@ func drawSample(ctx context.Context, s *setup, t *responseTable) (*searchSample,
 	if err != nil {
 		return nil, err
 	}
-	shares := make([]float64, len(sample.windows)) // the larger of those of each device's damage
-	for j := range s.devices {
-		law, damages, sum := s.system.LawOf(j), make([]float64, len(shares)), math.SmallestNonzeroFloat64
-		for k, w := range sample.windows {
+	sample.draw(s, budget, work)
+	return sample, nil
+}
+
+// draw sets the weights, so that about a budget of work is searched. The windows without a stall have so much work in all.
+func (s *searchSample) draw(run *setup, budget, work float64) {
+	shares := make([]float64, len(s.windows)) // the larger of those of each device's damage
+	for j := range run.devices {
+		law, damages, sum := run.system.LawOf(j), make([]float64, len(shares)), math.SmallestNonzeroFloat64
+		for k, w := range s.windows {
 			damages[k] = law.Damage(w.tj.high[j]-w.tj.low[j], (w.tj.high[j]+w.tj.low[j])/2, 1) * float64(bit(!w.stalled))
 			sum += damages[k]
 		}
@@ -90,8 +96,8 @@ func drawSample(ctx context.Context, s *setup, t *responseTable) (*searchSample,
 		}
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	for k := range sample.windows {
-		w := &sample.windows[k]
+	for k := range s.windows {
+		w := &s.windows[k]
 		chance := budget * (0.25/work + 0.75*shares[k]/w.work) // a part is even, for the damage that the survey does not show
 		if w.stalled || !(chance < 1) {
 			w.weight = 1
@@ -99,7 +105,6 @@ func drawSample(ctx context.Context, s *setup, t *responseTable) (*searchSample,
 			w.weight = 1 / chance
 		}
 	}
-	return sample, nil
 }
 
 // forSearch returns a copy for one search, which is yet to settle.

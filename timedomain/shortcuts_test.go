@@ -13,6 +13,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain"
 )
@@ -137,6 +138,17 @@ func TestPulsesInAFastLogAreSteppedThrough(t *testing.T) {
 	within(t, "the unsteady share of noise", simulate(t, s, noisy, timedomain.Options{}).UnsteadyShare, 0, 0)
 	pulses := model.Mission{Step: 1e-3, Current: sampled(400, func(k int) float64 { return 250 * float64(k%200/194) })}
 	matchesBruteForce(t, s, pulses)
+	s.Converter.FOut = 20
+	matchesBruteForce(t, s, model.Mission{Step: 1e-3, Current: constant(1500, 200), VDC: sampled(1500, func(k int) float64 { return 500 + 200*float64(k/1470) })})
+}
+
+// While Tj rises or falls, each period's cycle is smaller than the ripple.
+func TestTheRippleOnASlope(t *testing.T) {
+	s := inverterSystem(200)
+	s.Cooling.Sink, s.Law = device.Foster{}, expect.Must(lifetime.New("power", map[string]float64{"a": 1e12, "alpha": 5}))
+	m := model.Mission{Step: 1e-3, Current: sampled(1000, func(k int) float64 { return 200 + 20*math.Sin(2*math.Pi*float64(k)/100) })}
+	want := simulate(t, s, m, timedomain.Options{BruteForce: true}).Devices
+	nearAll(t, "a load that oscillates at 10 Hz", damages(t, s, m), []float64{want[0].Damage, want[1].Damage}, 1, 0.05)
 }
 
 // A long record is searched in parts. Its worst angle must be that of the short one that it repeats,
