@@ -10,9 +10,9 @@ import (
 	"example.org/wearbode/internal/num"
 )
 
-// mostPoints is the number of steps in which a periodic response is computed under DPWM1, whose loss jumps. Otherwise
-// half as many are enough. TestTheGridIsFineEnough guards the accuracy.
-const mostPoints = 128
+// periodPoints is the number of steps in which a periodic response is computed. Half as many would widen the
+// ripple of a real module by 0.5 %, since its switching loss jumps at zero current. TestTheRippleWearsOnBothPaths guards that.
+const periodPoints = 128
 
 // periodicResponse describes one device's periodic response at an operating point.
 type periodicResponse struct {
@@ -33,20 +33,18 @@ type periodicSolver struct {
 	network      rippleNetwork
 	frequency    float64 // Hz, for which step was made
 	step         rippleStep
-	points       int
-	loss, ripple [2][mostPoints]float64 // by device: W above the mean, and K
+	loss, ripple [2][periodPoints]float64 // by device: W above the mean, and K
 }
 
 // solve returns both devices' response at the frequency f in Hz about mean
 // temperatures in °C.
 func (p *periodicSolver) solve(at device.Point, f float64, mean device.Pair) (responses [2]periodicResponse) {
 	c := &p.system.Converter
-	p.points = mostPoints >> bit(c.Modulation != device.DPWM1)
-	n, width := p.points, 2*math.Pi/float64(p.points)
+	const n, width = periodPoints, 2 * math.Pi / periodPoints
 	if f != p.frequency {
-		p.frequency, p.step = f, p.network.discretise(1/(f*float64(n)))
+		p.frequency, p.step = f, p.network.discretise(1/(f*n))
 	}
-	p.ripple = [2][mostPoints]float64{}
+	p.ripple = [2][periodPoints]float64{}
 	const tries, tolerance = 30, 0.01 // K
 	// A loss changes by under 1 %/K, so the first try is within that share of its ripple for each K of it.
 	lastChange := 100.0
@@ -60,8 +58,8 @@ func (p *periodicSolver) solve(at device.Point, f float64, mean device.Pair) (re
 			p.loss[0][k], p.loss[1][k] = loss[0], loss[1]
 		}
 		for j := range responses {
-			responses[j].loss = floats.Sum(p.loss[j][:n]) / float64(n)
-			floats.AddConst(-responses[j].loss, p.loss[j][:n])
+			responses[j].loss = floats.Sum(p.loss[j][:]) / n
+			floats.AddConst(-responses[j].loss, p.loss[j][:])
 		}
 		change := p.filter()
 		if !p.feedback || change*change < tolerance*lastChange { // the changes shrink geometrically
@@ -77,14 +75,15 @@ func (p *periodicSolver) solve(at device.Point, f float64, mean device.Pair) (re
 
 // filter sets the ripple to the periodic response to the loss, and returns the largest change in K.
 func (p *periodicSolver) filter() (change float64) {
-	n, before := p.points, p.ripple
-	p.ripple = [2][mostPoints]float64{}
+	const n = periodPoints
+	before := p.ripple
+	p.ripple = [2][periodPoints]float64{}
 	for m := range p.step.modes {
-		var buffer [mostPoints]float64
-		mode, x := &p.step.modes[m], buffer[:n] // first its input, and then its state
+		var buffer [n]float64
+		mode, x := &p.step.modes[m], buffer[:] // first its input, and then its state
 		for j := range p.devices {
 			if mode.in[j] != 0 {
-				floats.AddScaled(x, mode.in[j], p.loss[j][:n])
+				floats.AddScaled(x, mode.in[j], p.loss[j][:])
 			}
 			if p.step.opposite != nil {
 				floats.AddScaled(x[:n/2], p.step.opposite.modes[m].in[j], p.loss[j][n/2:n])
@@ -102,19 +101,20 @@ func (p *periodicSolver) filter() (change float64) {
 		}
 		for j := range p.devices {
 			if mode.out[j] != 0 {
-				floats.AddScaled(p.ripple[j][:n], mode.out[j], x)
+				floats.AddScaled(p.ripple[j][:], mode.out[j], x)
 			}
 		}
 	}
 	if !p.feedback {
 		return 0
 	}
-	return max(floats.Distance(before[0][:n], p.ripple[0][:n], math.Inf(1)), floats.Distance(before[1][:n], p.ripple[1][:n], math.Inf(1)))
+	return max(floats.Distance(before[0][:], p.ripple[0][:], math.Inf(1)), floats.Distance(before[1][:], p.ripple[1][:], math.Inf(1)))
 }
 
 // measure finds the extremes of device j's ripple, and the t_on of the cycle between them.
 func (p *periodicSolver) measure(j int) rippleShape {
-	ripple, wrap := p.ripple[j][:p.points], p.points-1
+	const wrap = periodPoints - 1
+	ripple := &p.ripple[j]
 	at := func(k int) float64 { return ripple[k&wrap] }
 	var low, high int
 	for k, x := range ripple {
@@ -139,7 +139,7 @@ func (p *periodicSolver) measure(j int) rippleShape {
 		}
 	}
 	if p.options.Span {
-		s.onShare = float64((high-low)&wrap) / float64(p.points)
+		s.onShare = float64((high-low)&wrap) / periodPoints
 		return s
 	}
 	level, dwell := (s.valley+s.peak)/2, 0.0
@@ -150,6 +150,6 @@ func (p *periodicSolver) measure(j int) rippleShape {
 		}
 		dwell += (at(k) - level) / (at(k) - at(k+direction))
 	}
-	s.onShare = dwell / float64(p.points)
+	s.onShare = dwell / periodPoints
 	return s
 }
