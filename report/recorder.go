@@ -225,7 +225,7 @@ func (r *recorder) timeline(converter *device.Converter, step float64) page.Time
 
 	caption := "The loss and the junction temperature Tj are those of a single device. Each step is drawn at its start, with the Tj that it ends on."
 	if converter.Inverter() {
-		caption += " Each device is shown in its weakest position, at the worst starting angle. The loss is the mean over a step. The band of Tj shows the ripple at the output frequency."
+		caption += " Each device is shown in its weakest position, at the worst starting angle. The loss is the mean over a step, or at speed over a period. The band of Tj shows the ripple at the output frequency."
 	}
 	if r.stride > 1 {
 		caption += fmt.Sprintf(" The minimum and the maximum of every %s are drawn, so no peak is lost.", output.Duration(column))

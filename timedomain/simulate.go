@@ -59,7 +59,7 @@ type Trace struct {
 
 // DeviceTrace holds one device's signals in a [Trace].
 type DeviceTrace struct {
-	Loss         []float64 // W, the mean over each step
+	Loss         []float64 // W, the mean over each step; for an inverter at speed, over a period if that is longer
 	Tj           []float64 // °C; for an inverter, the mean over its ripple
 	Valley, Peak []float64 // °C, the extremes of an inverter's ripple; otherwise Tj
 }

@@ -72,6 +72,9 @@ func (e *inverter) stepThrough(ctx context.Context, k int) error {
 		}
 		d, k := &e.out[j], op.sample-e.first
 		d.Loss[k], d.Tj[k], d.Valley[k], d.Peak[k] = energy[j]/whole.length, area[j]/whole.length, all.low[j], all.high[j]
+		if e.rule.wasShort(op) && !e.options.BruteForce { // as in the steps around it, where a half-wave would look like a spike
+			d.Loss[k] = e.common.mean[j]
+		}
 		if tj := e.start[j].sample(now.tj[j]); e.options.KeepTj && op.f < e.envelopeHz {
 			damage.envelopes[j].add(op, tj, tj, now.rippleFree[j])
 		} else if e.options.KeepTj {
