@@ -14,9 +14,8 @@ type alphaNorm struct {
 	correction.Measures
 	swing, mean float64 // K and °C: of the cycles that do the damage
 
-	// For the verdict: the damage with two short heating times, over that with 1 s.
-	byOtherDwell float64 // the usual stay above the damaging mean, without the longest one
-	byFastSwings float64 // half the period of the fastest swings that matter
+	// For the verdict: the damage with half the period of the fastest swings that matter as the heating time, over that with 1 s.
+	byFastSwings float64
 }
 
 // newAlphaNorm measures a period. It filters again until the law's α at the damaging swing is near the one that was used.
@@ -67,20 +66,28 @@ func filteredNorms(ctx context.Context, p *periodicRecord, t recordFFT, bands Ba
 func (m *alphaNorm) measureRanges(ctx context.Context, p *periodicRecord, bands Bands, law *envelopeLaw) error {
 	tangent := law.tangent(m.swing, m.mean)
 	gain := func(tOn float64) float64 { return tangent.OnTimeFactor(1) / tangent.OnTimeFactor(tOn) }
-	fastHz := weighted(bands, lifetime.PowerLaw{Alpha: m.Alpha}).quantile(0.9)
+	m.byFastSwings = gain(0.5 / weighted(bands, lifetime.PowerLaw{Alpha: m.Alpha}).quantile(0.9))
 	m.Largest = law.damage(p.max-p.min, (p.min+p.max)/2, 1) / p.duration()
 	var group sync.WaitGroup
 	defer group.Wait()
-	group.Go(func() { // beside the search for the windows' origin, which also takes one core
-		stay, otherStay := p.usualStay(m.mean)
-		m.ByLargestDwell, m.ByDwell = gain(p.dwell()), gain(stay)
-		m.byOtherDwell, m.byFastSwings = gain(otherStay), gain(0.5/fastHz)
-	})
+	group.Go(func() { m.ByLargestDwell = gain(p.dwell()) }) // beside the search for the windows' origin, which also takes one core
 
 	swing, mean := law.withRipple(m.swing, m.mean)
-	bound, err := newWindowBound(p, shortestWindow(weighted(bands, tangent), p.step), law.law, swing, mean).total(ctx)
-	m.WindowBound = max(bound/p.duration(), m.Largest)
-	return err
+	windows := newWindowBound(p, shortestWindow(weighted(bands, tangent), p.step), law.law, swing, mean)
+	bound, err := windows.total(ctx)
+	if err != nil {
+		return err
+	}
+	m.WindowBound = max(bound.damage/p.duration(), m.Largest)
+	group.Wait()
+	m.ByDwell = m.ByLargestDwell
+	if tangent.OnTimeFactor(p.step/2) == tangent.OnTimeFactor(p.duration()) { // no dwell can matter
+		return nil
+	}
+	if mean, ok := windows.meanOverDwells(bound, gain); ok {
+		m.ByDwell = mean
+	}
+	return nil
 }
 
 // damage returns the estimate in 1/s, for a period with the given ripple below it, or nil.

@@ -62,6 +62,13 @@ func TestRainflowLiesBetweenTheBounds(t *testing.T) {
 	}
 }
 
+// One cycle does nearly all of this load's damage, and the table of the law puts the window bound 1.6 % above rainflow.
+func TestTheVerdictAllowsForAWindowBoundThatIsTooHigh(t *testing.T) {
+	m, law := synthetic.DrawMission(4_011_203), mustLaw("lesit", nil)
+	a := analyse(m.Tj, m.Step, law, spectral.Options{Once: m.Once})
+	checkVerdict(t, "another estimate", 3.01, a.Judge(3.01*m.Counted(law)), "wearbode simulate")
+}
+
 // pulseTrain returns pulses above 50 °C, each given by its first sample, its samples and its height in K.
 func pulseTrain(n int, pulses ...[3]int) []float64 {
 	tj := slices.Repeat([]float64{50}, n)
@@ -82,18 +89,52 @@ func TestWindowsHoldEveryPulseBetweenRests(t *testing.T) {
 	expect.Near(t, "the window bound", measure(t, m, fifthPower).WindowBound, want, 1e-3)
 }
 
-func TestTheUsualStayIsAMeanOverTime(t *testing.T) {
-	m, law := synthetic.Mission{Tj: pulseTrain(1000, [3]int{400, 30, 60}, [3]int{950, 90, 60}), Step: 0.01}, laws[0]
-	gain := func(steps float64) float64 { return law.Damage(60, 80, steps*m.Step) / law.Damage(60, 80, 1) }
-	expect.Near(t, "a stay across the end", measure(t, m, law).ByDwell, gain((30*30+90*90)/120.0), 0.005)
-	m.Once = true
-	expect.Near(t, "a single run", measure(t, m, law).ByDwell, gain((30*30+50*50+40*40)/120.0), 0.01)
+func TestDwellsCountByTheirDamage(t *testing.T) {
+	m, law := synthetic.Mission{Tj: pulseTrain(1000, [3]int{100, 10, 70}, [3]int{300, 300, 30}, [3]int{700, 30, 60}, [3]int{950, 90, 50}), Step: 0.01}, laws[0]
+	var heated, at1s float64
+	for _, pulse := range [][2]float64{{300, 30}, {30, 60}, {90, 50}} { // all but the highest; the last lies across the end
+		heated += law.Damage(pulse[1], 50+pulse[1]/2, pulse[0]*m.Step)
+		at1s += law.Damage(pulse[1], 50+pulse[1]/2, 1)
+	}
+	expect.Near(t, "the gain of the dwells", measure(t, m, law).ByDwell, heated/at1s, 0.005)
 }
 
-// These two kinds of load are the hardest for the norm alone.
+// The heating time must be that of the swings that do the damage, be they the short or the long ones.
+func TestLongAndShortEventsKeepTheirHeatingTimes(t *testing.T) {
+	for name, c := range map[string]struct{ long, shortAtRest, shortOnLong float64 }{ // losses in W
+		"short high pulses between long low ones": {35, 90, 35},
+		"short spikes on long plateaus":           {30, 0, 110},
+		"long high pulses among short low ones":   {70, 45, 70},
+		"short dips in long loads":                {70, 0, 0},
+	} {
+		for _, n := range []int{12000, 150000} { // the longer record is read only in part
+			d, loss := synthetic.NewGenerator(5), []float64(nil)
+			for long := false; len(loss) < n; long = !long {
+				base, short := 0.0, c.shortAtRest
+				if long {
+					base, short = c.long*d.Between(0.8, 1), c.shortOnLong
+				}
+				for range 4 + d.IntN(8) {
+					loss = append(loss, slices.Repeat([]float64{base}, 50+d.IntN(150))...)
+					loss = append(loss, slices.Repeat([]float64{short * d.Between(0.8, 1)}, 5+d.IntN(15))...)
+				}
+			}
+			m := synthetic.Mission{Tj: synthetic.Heat(loss[:n], 0.01, []float64{0.7, 0.3}, []float64{0.03, 1}, 50, false), Step: 0.01}
+			var heated, at1s float64
+			for _, cycle := range m.Cycles() {
+				heated += cycle.Count * laws[0].Damage(cycle.Range, cycle.Mean, cycle.OnTime)
+				at1s += cycle.Count * laws[0].Damage(cycle.Range, cycle.Mean, 1)
+			}
+			got, fitted := measure(t, m, laws[0]), &correction.Fitted
+			expect.Near(t, fmt.Sprint("the gain of t_on for ", name, " in ", n, " samples"), got.Damage(fitted)/got.Limited(fitted), heated/at1s, 0.1)
+		}
+	}
+}
+
+// These kinds of load are the hardest for the norm alone, or for the heating time.
 func TestChargersAndMachineMoves(t *testing.T) {
 	for seed := uint64(3_000_000); seed < 3_000_300; seed++ {
-		if name := synthetic.Families[seed%uint64(len(synthetic.Families))].Name; name != "sessions" && name != "moves" {
+		if name := synthetic.Families[seed%uint64(len(synthetic.Families))].Name; !slices.Contains([]string{"sessions", "moves", "machining", "long and short"}, name) {
 			continue
 		}
 		m := synthetic.DrawMission(seed)

@@ -192,9 +192,9 @@ func logAccuracy(t *testing.T, factors []float64, verdicts map[spectral.Trust]in
 
 var loadCount = flag.Int("loads", 165, "synthetic loads in TestSyntheticLoads")
 
-// The constants of the α-norm and of its verdict were chosen on seeds below 2,000,000.
+// The constants of the α-norm and of its verdict were chosen on seeds below 6,000,000.
 func TestSyntheticLoads(t *testing.T) {
-	const firstSeed = 4_000_000
+	const firstSeed = 6_000_000
 	var factors []float64
 	verdicts := map[spectral.Trust]int{}
 	for i := range *loadCount {

@@ -42,12 +42,12 @@ func newDamageBounds(m alphaNorm, estimate float64) *damageBounds {
 	// The heating time of the largest cycle is known. That of the others may lie towards any of its measures.
 	used, largest := m.OnTimeGain(&correction.Fitted), m.largestCycle()
 	heating, wide := math.Abs(m.OnTimeSlope)*m.Spread, m.Alpha*m.Spread
-	down := onTimeBelow*heating + max(math.Log(used/m.byOtherDwell), dwellMargin*math.Log(used/min(used, m.byFastSwings, m.BySpectrum, m.ByLargestDwell)))
+	down := onTimeBelow*heating + max(math.Log(used/m.ByDwell), dwellMargin*math.Log(used/min(used, m.byFastSwings, m.BySpectrum, m.ByLargestDwell)))
 	up := onTimeAbove*heating + dwellMargin*math.Log(max(used, m.ByDwell, m.BySpectrum, m.ByLargestDwell)/used)
 	b.onTimeWidth = (down + up) * (1 - largest/estimate)
 
-	least := max(m.WindowBound, m.Limited(&correction.Fitted)*math.Exp(-fixedMargin-wideBelow*wide))
-	b.expected.low = largest + (m.withOnTime(least)-largest)*math.Exp(-boundMargin-down)
+	least := max(m.WindowBound, m.Limited(&correction.Fitted)*math.Exp(-fixedMargin-wideBelow*wide)) * math.Exp(-boundMargin)
+	b.expected.low = largest + (m.withOnTime(least)-largest)*math.Exp(-down)
 	b.expected.high = (largest + (estimate-largest)*math.Exp(up)) * math.Exp(fixedMargin+wideAbove*wide)
 	return b
 }

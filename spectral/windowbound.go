@@ -56,6 +56,13 @@ type windowRange struct {
 	rise, fall float64 // the bounds on its damage from each direction
 }
 
+func (r windowRange) damage(falling bool) float64 {
+	if falling {
+		return r.fall
+	}
+	return r.rise
+}
+
 // windowLevels is apart, and narrow, so that the compiler keeps a windowRange in registers.
 type windowLevels struct {
 	low, high int32
@@ -73,8 +80,17 @@ func shortestWindow(weightedTj Bands, step float64) int {
 // gives the bound, so it hardly matters where the windows fall. It is a power of two.
 const shifts = 512
 
-// total returns the bound on the damage of one period.
-func (w *windowBound) total(ctx context.Context) (float64, error) {
+// windowSum is the bound on the damage of one period, and where it was found.
+type windowSum struct {
+	damage  float64
+	blocks  []windowRange // from each shift to the next
+	origin  int           // the sample at which the first block starts
+	shift   int           // the block from which the period was halved
+	falling bool          // the sum is that of the falls
+}
+
+// total returns the largest sum over the windows.
+func (w *windowBound) total(ctx context.Context) (windowSum, error) {
 	first, jobs := w.origin(), 1
 	if w.n > longestWholeFFT {
 		jobs = 16
@@ -89,19 +105,21 @@ func (w *windowBound) total(ctx context.Context) (float64, error) {
 		}
 	})
 	if err != nil {
-		return 0, err
+		return windowSum{}, err
 	}
+	best := windowSum{blocks: slices.Clone(windows), origin: first}
 	for length := 1; length < shifts; length *= 2 {
 		for i := range windows {
 			doubled[i] = w.join(windows[i], windows[(i+length)%shifts])
 		}
 		windows, doubled = doubled, windows
 	}
-	bound := 0.0
-	for _, whole := range windows {
-		bound = max(bound, whole.rise, whole.fall)
+	for i, whole := range windows {
+		if damage := max(whole.rise, whole.fall); damage > best.damage {
+			best.damage, best.shift, best.falling = damage, i, whole.fall > whole.rise
+		}
 	}
-	return bound, nil
+	return best, nil
 }
 
 // scan reads the samples from first to last. Neighbours share a sample, and no step.

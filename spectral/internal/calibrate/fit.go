@@ -13,7 +13,7 @@ import (
 // It starts from round values, and not from the constants that are in use.
 func fit(s samples) (correction.Constants, error) {
 	c := correction.Constants{Growth: 2, ByCollected: 1, ByMerged: 0.5, ByBreadth: 0.2, ByAlpha: 0.5, WideOnTime: 1,
-		Edges: 0.5, Peaks: 0.1, Missed: 0.1, SmoothMissed: 0.5, EdgeScale: 0.1, SkewScale: 0.2, SkewOnTime: 1, DwellShare: 0.5}
+		Edges: 0.5, Peaks: 0.1, Missed: 0.1, SmoothMissed: 0.5, EdgeScale: 0.1, SkewScale: 0.2, SkewOnTime: 1}
 	// For a spectrum the errors are small, and the scatter of the count is known. So this is a plain weighted fit.
 	overSpectra := func() (sum float64) {
 		for i := range s.spectra {
@@ -42,7 +42,7 @@ func fit(s samples) (correction.Constants, error) {
 		{overSpectra, []*float64{&c.Growth, &c.ByCollected, &c.ByMerged, &c.ByBreadth, &c.ByAlpha, &c.WideOnTime}},
 		{overRecords(func(r *record) float64 { return r.Norm(&c) / r.countedAt1s }), []*float64{&c.Edges, &c.Peaks}},
 		{overRecords(func(r *record) float64 { return r.Limited(&c) / r.countedAt1s }), []*float64{&c.Missed, &c.SmoothMissed, &c.EdgeScale, &c.SkewScale}},
-		{overRecords(func(r *record) float64 { return r.Damage(&c) / r.counted }), []*float64{&c.SkewOnTime, &c.DwellShare}},
+		{overRecords(func(r *record) float64 { return r.Damage(&c) / r.counted }), []*float64{&c.SkewOnTime}},
 	} {
 		if err := minimise(stage.cost, stage.constants); err != nil {
 			return c, err

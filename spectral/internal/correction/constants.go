@@ -13,7 +13,7 @@ type Constants struct {
 	// Of the limits from the window bound; see [Measures.Limits].
 	Missed, SmoothMissed, EdgeScale, SkewScale float64
 	// Of the heating time; see [Measures.OnTimeGain].
-	SkewOnTime, DwellShare float64
+	SkewOnTime float64
 }
 
 // Fitted holds the constants that this command prints. It fits them to synthetic loads only.
@@ -21,9 +21,9 @@ type Constants struct {
 //	go run ./spectral/internal/calibrate
 var Fitted = Constants{
 	Growth: 2.37, ByCollected: 0.984, ByMerged: 0.472, ByBreadth: 0.269, ByAlpha: 0.449, WideOnTime: 0.698,
-	Edges: 0.648, Peaks: 0.117,
-	Missed: 0.108, SmoothMissed: 0.334, EdgeScale: 0.0921, SkewScale: 0.214,
-	SkewOnTime: 1.67, DwellShare: 0.594,
+	Edges: 0.679, Peaks: 0.13,
+	Missed: 0.106, SmoothMissed: 0.336, EdgeScale: 0.0894, SkewScale: 0.245,
+	SkewOnTime: 1.83,
 }
 
 // referenceAlpha is the exponent at which the terms that depend on it have a scale of 1. It is about that of the Semikron laws.

@@ -26,7 +26,7 @@ type Measures struct {
 
 	// The damage with a heating time, over that with 1 s.
 	BySpectrum     float64 // for half the period of each frequency
-	ByDwell        float64 // for the usual stay of the temperature above the mean of the damaging cycles
+	ByDwell        float64 // for the dwells in the windows of the bound, by their damage and without the largest cycle
 	ByLargestDwell float64 // for the dwell of the largest cycle
 }
 
@@ -82,14 +82,14 @@ func (m *Measures) WithOnTime(c *Constants, damage float64) float64 {
 }
 
 // OnTimeGain returns the damage of the other cycles with their heating times, over that with 1 s.
-// It is a weighted mean of an estimate from the spectrum, and one from the temperature itself.
+// It comes from the dwells in the windows for steps and pulses, and from the spectrum for smooth swings.
 func (m *Measures) OnTimeGain(c *Constants) float64 {
 	// The slow cycles of a Gaussian are separate from its fast ones, but the frequencies of an edge belong to one cycle.
 	// Narrow peaks heat for less than half a period, and narrow valleys leave more.
 	spectral := blend(m.BySpectrum, m.Bandwidth.OnTimeGain(c), m.smoothness(c)) * math.Exp(-c.SkewOnTime*m.OnTimeSlope*m.Skew)
-	// Where few cycles matter, they are like the largest. A long Gaussian record needs only its spectrum.
+	// A long Gaussian record needs only its spectrum. So does a narrow band, whose swings the windows cut.
 	few := math.Sqrt(m.Largest / m.WindowBound)
-	return blend(spectral, blend(m.ByDwell, m.ByLargestDwell, few), c.DwellShare*(1-m.smoothness(c)*(1-few)))
+	return blend(spectral, m.ByDwell, (1-m.smoothness(c)*(1-few))*(1-m.narrowness()))
 }
 
 // narrowness is 1 for a sine, and falls to 0 for a band that is not narrow.

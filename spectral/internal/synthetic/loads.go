@@ -32,7 +32,7 @@ var Families = []struct {
 	{"noise", Generator.Noise}, {"resonance", Generator.Resonance}, {"steps", Generator.Steps}, {"pulses", Generator.Pulses},
 	{"duty cycle", Generator.DutyCycle}, {"driving", Generator.driving}, {"cruising", Generator.Cruising}, {"solar", Generator.solar},
 	{"wind", Generator.wind}, {"bursts", Generator.Bursts}, {"tones", Generator.Tones}, {"waves", Generator.waves}, {"mixture", Generator.mixture},
-	{"sessions", Generator.sessions}, {"moves", Generator.moves},
+	{"sessions", Generator.sessions}, {"moves", Generator.moves}, {"machining", Generator.Machining}, {"long and short", Generator.LongAndShort},
 }
 
 // Fill returns n samples of a function of their index.
@@ -275,6 +275,51 @@ func (d Generator) moves(n int) []float64 {
 		for len(x) < n && float64(len(x)) < end {
 			now -= (level - now) * math.Expm1(-1/lag)
 			x = append(x, now+noise*d.NormFloat64())
+		}
+	}
+	return x
+}
+
+// Machining is a program in which short, strong moves take turns with a few long cuts. A cut may be light or heavy.
+func (d Generator) Machining(n int) []float64 {
+	spike := d.LogBetween(1, min(30, float64(n)/200))
+	cut, pause, holding := min(spike*d.LogBetween(10, 300), float64(n)/6), spike*d.LogBetween(1, 15), d.Between(0, 0.15)
+	cuts, force, weakest, noise := d.LogBetween(0.02, 0.5), d.Between(0.2, 1), d.Between(0.2, 0.9), d.LogBetween(0.002, 0.06)
+	var x []float64
+	hold := func(level, samples float64) {
+		for range int(math.Ceil(samples * d.LogBetween(0.4, 2.5))) {
+			x = append(x, level+noise*d.NormFloat64())
+		}
+	}
+	for len(x) < n {
+		push := d.Between(weakest, 1)
+		hold(push, spike)
+		hold(holding+0.1*push, pause)
+		hold(-push*d.Between(0.5, 1), spike)
+		hold(holding, pause)
+		if d.Float64() < cuts {
+			hold(force*d.Between(0.5, 1), cut)
+		}
+	}
+	return x[:n]
+}
+
+// LongAndShort mixes long plateaus with far shorter events: spikes on the plateaus, dips in
+// them, pulses in the rests between them, or spikes everywhere. Either kind may do the damage.
+func (d Generator) LongAndShort(n int) []float64 {
+	long := float64(n) / d.LogBetween(3, 60)
+	short, lowest, rest := max(1, long/d.LogBetween(10, 300)), d.Between(0.3, 1), max(0, d.Between(-0.4, 0.4))
+	x := d.levels(n, long, d.LogBetween(0.3, long/3), func(k int) float64 { return max(rest, float64(1-k%2)*d.Between(lowest, 1)) })
+	plateaus, kind, height, scatter := slices.Clone(x), d.IntN(4), d.LogBetween(0.3, 3), d.Between(0, 0.7)
+	for range int(d.LogBetween(3, float64(n)/short/4)) {
+		start, size, length := d.IntN(n), d.Between(1-scatter, 1), math.Ceil(short*math.Exp(scatter*d.NormFloat64()))
+		for i := start; i < min(n, start+int(length)); i++ {
+			switch on := plateaus[start] > (rest+lowest)/2; {
+			case kind == 0 && on, kind == 1 && !on, kind == 2:
+				x[i] = plateaus[i] + height*size
+			case kind == 3:
+				x[i] = plateaus[i] * (1 - min(1, height)*size)
+			}
 		}
 	}
 	return x
