@@ -67,6 +67,13 @@ func TestSyntheticInverterRecords(t *testing.T) {
 	})
 }
 
+// The diode is hottest in the first periods of a step in which the output slows down, and much cooler at its end.
+func TestAPeakEarlyInAStepIsInTheEnvelope(t *testing.T) {
+	system, mission := drawInverterMission(firstInverterSeed + 533)
+	r := expect.Must(validate.Run(t.Context(), system, mission, validate.Options{}))
+	expect.Near(t, "the diode's ratio", r.Ratio(1, spectral.AlphaNorm), 1, 0.3)
+}
+
 func TestSyntheticInverterSpectra(t *testing.T) {
 	testenv.Slow(t)
 	checkErrorLimits(t, *inverterSpectra, 0.2, func(seed uint64) (*validate.Result, error) {

@@ -78,7 +78,11 @@ func (e *inverter) stepThrough(ctx context.Context, k int) error {
 		if tj := e.start[j].sample(now.tj[j]); e.options.KeepTj && op.f < e.envelopeHz {
 			damage.envelopes[j].add(op, tj, tj, now.rippleFree[j])
 		} else if e.options.KeepTj {
-			damage.envelopes[j].add(op, lastPeriod.low[j], lastPeriod.high[j], now.rippleFree[j])
+			envelope, peak := damage.envelopes[j], lastPeriod.high[j]
+			if op.sample > 0 && all.high[j] > max(first[j], envelope.Peak[op.sample-1]) { // the first periods went beyond the steps on both sides
+				peak = all.high[j]
+			}
+			envelope.add(op, lastPeriod.low[j], peak, now.rippleFree[j])
 		}
 	}
 	return nil
