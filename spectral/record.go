@@ -7,6 +7,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/internal/slowcycle"
 )
 
@@ -59,15 +60,9 @@ func newPeriodicRecord(record []float64, step float64) (*periodicRecord, error) 
 type recordSums struct{ low, high, sum, square float64 }
 
 func newRecordSums(part []float64, first float64) recordSums {
-	s := recordSums{low: first, high: first}
-	for _, x := range part {
-		if x < s.low || x > s.high {
-			s.low, s.high = min(s.low, x), max(s.high, x)
-		}
-		x -= first
-		s.sum += x
-		s.square += x * x
-	}
+	var s recordSums
+	s.low, s.high = num.Widen(first, first, part)
+	s.sum, s.square = num.Sums(part, first)
 	return s
 }
 

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/internal/fft"
+	"example.org/wearbode/internal/num"
 )
 
 // Welch returns the spectrum of a record with a step in s by Welch's method:
@@ -119,14 +120,6 @@ func meanOf(x []float64) float64 {
 	if len(x) == 0 {
 		return 0
 	}
-	first, whole := x[0], len(x)&^3
-	var a, b, c, d float64
-	for i := 0; i < whole; i += 4 {
-		v := x[i : i+4 : i+4]
-		a, b, c, d = a+(v[0]-first), b+(v[1]-first), c+(v[2]-first), d+(v[3]-first)
-	}
-	for _, v := range x[whole:] {
-		a += v - first
-	}
-	return first + (a+b+c+d)/float64(len(x))
+	sum, _ := num.Sums(x, x[0])
+	return x[0] + sum/float64(len(x))
 }

@@ -5,9 +5,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/model"
 )
 
@@ -112,14 +114,9 @@ func (in *input) scan(ctx context.Context, n int) (lowest, highest float64, err 
 		if err := cmp.Or(ctx.Err(), in.signal.ReadAt(values, first)); err != nil {
 			return 0, 0, err
 		}
-		for k, v := range values {
-			if v >= lowest && v <= highest {
-				continue
-			}
-			if !(v >= in.low && v <= in.high) {
-				return 0, 0, fmt.Errorf("the %s is %g in sample %d; it must lie between %g and %g, so check that column and its unit", in.name, v, first+k+1, in.low, in.high)
-			}
-			lowest, highest = min(lowest, v), max(highest, v)
+		if lowest, highest = num.Widen(lowest, highest, values); !(lowest >= in.low && highest <= in.high) {
+			k := slices.IndexFunc(values, func(v float64) bool { return !(v >= in.low && v <= in.high) })
+			return 0, 0, fmt.Errorf("the %s is %g in sample %d; it must lie between %g and %g, so check that column and its unit", in.name, values[k], first+k+1, in.low, in.high)
 		}
 	}
 	return lowest, highest, nil

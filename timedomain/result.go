@@ -6,6 +6,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/bulk"
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/model"
 	"example.org/wearbode/option"
 )
@@ -127,16 +128,12 @@ func (st *tjStatistics) add(first int, out []DeviceTrace) error {
 	const implausible = 1e7 // °C, which only a wrong unit reaches
 	for j, trace := range out {
 		d := &st.found[j]
-		low, high, sumTj, sumLoss := d.TjMin, d.TjMax, 0.0, 0.0
-		for k, tj := range trace.Tj {
-			sumTj, sumLoss = sumTj+tj, sumLoss+trace.Loss[k]
-			if trace.Valley[k] < low {
-				low = trace.Valley[k]
-			}
-			if trace.Peak[k] > high {
-				high = trace.Peak[k]
-			}
+		low, high := num.Widen(d.TjMin, d.TjMax, trace.Peak)
+		if st.system.Converter.Inverter() {
+			low, _ = num.Widen(low, high, trace.Valley)
 		}
+		sumTj, _ := num.Sums(trace.Tj, 0)
+		sumLoss, _ := num.Sums(trace.Loss, 0)
 		if !(high < implausible) || math.IsNaN(sumTj) {
 			return option.Errorf("the %s's Tj reaches %.3g °C; check that the profile is a current in A, or scale it with Options.Peak", d.Name, high)
 		}

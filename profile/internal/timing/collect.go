@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/option"
 	"example.org/wearbode/profile/internal/choose"
 	"example.org/wearbode/profile/internal/source"
@@ -105,19 +106,8 @@ func allValid(values []float64, widen bool, low, high *float64) bool {
 	} else if floats.Dot(values, values) < largest*largest { // in a third of the time of the loop
 		return true
 	}
-	for _, v := range values {
-		if v >= lo && v <= hi {
-			continue
-		}
-		if !(math.Abs(v) <= largest) {
-			return false
-		}
-		if v < lo {
-			lo = v
-		}
-		if v > hi {
-			hi = v
-		}
+	if lo, hi = num.Widen(lo, hi, values); !(lo >= -largest && hi <= largest) {
+		return false
 	}
 	*low, *high = lo, hi
 	return true
