@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/num"
 )
 
 // The search for the worst starting angle costs several runs. Where the load changes in very many periods of a turning
@@ -68,7 +69,7 @@ type searchSample struct {
 func drawSample(ctx context.Context, s *setup, t *responseTable) (*searchSample, error) {
 	var work float64
 	for _, w := range s.output.windows {
-		work += w.work * float64(bit(!w.stalled))
+		work += w.work * float64(num.Bit(!w.stalled))
 	}
 	budget := max(leastSearchWork, searchedShare*work)
 	if work <= 2*budget || s.options.BruteForce {
@@ -88,7 +89,7 @@ func (s *searchSample) draw(run *setup, budget, work float64) {
 	for j := range run.devices {
 		law, damages, sum := run.system.LawOf(j), make([]float64, len(shares)), math.SmallestNonzeroFloat64
 		for k, w := range s.windows {
-			damages[k] = law.Damage(w.tj.high[j]-w.tj.low[j], (w.tj.high[j]+w.tj.low[j])/2, 1) * float64(bit(!w.stalled))
+			damages[k] = law.Damage(w.tj.high[j]-w.tj.low[j], (w.tj.high[j]+w.tj.low[j])/2, 1) * float64(num.Bit(!w.stalled))
 			sum += damages[k]
 		}
 		for k, damage := range damages {
@@ -115,10 +116,10 @@ func (s *searchSample) forSearch() *searchSample {
 	return &searchSample{windows: slices.Clone(s.windows), hottest: s.hottest, entered: len(s.windows)}
 }
 
-// indexOf returns the window that holds a sample, or −1 ahead of the first.
+// indexOf returns the window that holds a sample, or else the first.
 func (s *searchSample) indexOf(sample int) int {
 	k, found := slices.BinarySearchFunc(s.windows, sample, func(w searchWindow, sample int) int { return w.first - sample })
-	return k - bit(!found)
+	return max(k-num.Bit(!found), 0)
 }
 
 // weightAt returns the number of cycles for which one that peaks in a sample stands.
@@ -126,7 +127,7 @@ func (s *searchSample) weightAt(sample int) float64 {
 	if s == nil {
 		return 1
 	}
-	return max(s.windows[max(s.indexOf(sample), 0)].weight, 1)
+	return max(s.windows[s.indexOf(sample)].weight, 1)
 }
 
 // skip makes the steps in the skipped windows run on the mean loss.
@@ -136,7 +137,7 @@ func (s *searchSample) skip(steps []operatingPoint) {
 		if op.skipped = false; op.halvings == averaged {
 			continue
 		}
-		index := max(s.indexOf(op.sample), 0)
+		index := s.indexOf(op.sample)
 		w := &s.windows[index]
 		if index >= s.entered && (w.tj.high[0] > s.hottest[0]+tjTolerance || w.tj.high[1] > s.hottest[1]+tjTolerance) {
 			w.weight = 1

@@ -115,10 +115,7 @@ func (e *inverter) traceAveraged(r *remainder, j int, steps []operatingPoint, ri
 
 // countLongSteps gives the counter device j's averaged steps from first on, each as a span.
 func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingPoint, resumed bool) {
-	if e.short[j].length > 0 {
-		e.sendShortSteps(j)
-	}
-	e.short[j].sent = 0
+	e.flushShortSteps(j)
 	last, step := len(r.points)-1, e.mission.Step
 	length, knee := r.points[last].length, r.points[last-1].length
 	area := r.tj[j][0][first] * r.points[0].length // under Tj up to the knee, for the ripple's mean over the step

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/num"
 )
 
 // The grid of operating points. A response per ampere is close to linear along each axis, and in the
@@ -65,7 +66,7 @@ func newGrid(s *setup) grid {
 	if g.moves[modulationAxis] && g.moves[angleAxis] {
 		g.coarse[currentAxis], g.coarse[voltageAxis] = 1, 1
 	}
-	g.widen(mostDoublings * bit(s.options.Coarse))
+	g.widen(mostDoublings * num.Bit(s.options.Coarse))
 	return g
 }
 
@@ -97,7 +98,7 @@ func (g *grid) locate(steps []operatingPoint, around []neighbours) {
 	for k := range steps {
 		s := &around[k].simplex
 		index, share := g.locateCurrent(steps[k].Current)
-		s.amperes, s.corners = math.Abs(steps[k].Current), 1+bit(share > 0)
+		s.amperes, s.corners = math.Abs(steps[k].Current), 1+num.Bit(share > 0)
 		s.nodes[0], s.nodes[1], s.weights[0], s.weights[1] = node(index), node(index+g.spacing[currentAxis]), 1-share, share
 	}
 	if g.moves == [axes]bool{currentAxis: true} {
@@ -168,7 +169,7 @@ func (g *grid) locateCurrent(current float64) (index int, share float64) {
 	} else {
 		share = (square - float64(index*index)) / float64(spacing*(2*index+spacing))
 	}
-	return index + reversedCurrent*bit(current < 0), share
+	return index + reversedCurrent*num.Bit(current < 0), share
 }
 
 // locateEvenly is locateCurrent for a position that counts the nodes of an evenly spaced axis.

@@ -10,6 +10,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain/rainflow"
@@ -57,12 +58,11 @@ func TestLeftOutSpikesAreCyclesOfTheRipple(t *testing.T) {
 		})
 		var points spanPoints
 		for part := range slices.Chunk(spans, together) {
-			points.trace(part, 0)
-			points.flush(counter)
+			points.trace(counter, part, 0)
 		}
 		expect.NoError(t, counter.Close())
 		for _, s := range spans {
-			damage, spikes = damage+float64(bit(!s.spike))*math.Pow(s.swing, 4), spikes+bit(s.spike)
+			damage, spikes = damage+float64(num.Bit(!s.spike))*math.Pow(s.swing, 4), spikes+num.Bit(s.spike)
 		}
 		return damage, spikes
 	}
@@ -101,7 +101,7 @@ func TestTheWindowsThatASampleTakes(t *testing.T) {
 	s.skip(steps)
 	var weights, searched float64
 	for k, w := range s.windows {
-		weights, searched = weights+w.weight, searched+float64(bit(steps[k].halvings != averaged))
+		weights, searched = weights+w.weight, searched+float64(num.Bit(steps[k].halvings != averaged))
 	}
 	expect.Near(t, "the windows for which the sample stands", weights, n, 0.15)
 	expect.Near(t, "the windows in it", searched, n/20, 0.15)

@@ -83,7 +83,9 @@ func (e *inverter) advance(ctx context.Context, in *chunk, out []DeviceTrace, da
 	err := e.run(ctx, in, e)
 	if in.first+len(in.current) == e.samples {
 		e.flushRipple()
-		e.flushShortSteps()
+		for j := range e.devices {
+			e.flushShortSteps(j)
+		}
 	}
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/num"
 )
 
 // remainder is the part of a step that runs on the mean loss: all of it, or what follows a stepped start.
@@ -43,7 +44,7 @@ func (r *remainder) whole() *substep { return r.points[len(r.points)-1] }
 // remainder returns what is left of a step after its first 2^−halvings, or all of it for 0.
 func (m *meanModel) remainder(halvings int) *remainder {
 	if m.remainders[halvings] == nil {
-		start := math.Ldexp(m.mission.Step, -halvings) * float64(bit(halvings > 0))
+		start := math.Ldexp(m.mission.Step, -halvings) * float64(num.Bit(halvings > 0))
 		m.remainders[halvings] = m.newRemainder(start, m.mission.Step-start)
 	}
 	return m.remainders[halvings]

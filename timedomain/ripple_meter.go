@@ -1,7 +1,5 @@
 package timedomain
 
-import "example.org/wearbode/device"
-
 // rippleMeter measures the ripple of the period that is being stepped through.
 type rippleMeter struct {
 	op            operatingPoint // of the last substep
@@ -13,9 +11,6 @@ type rippleMeter struct {
 // measureRipple adds the last substep, with its length in s, to the meter.
 func (e *inverter) measureRipple(op *operatingPoint, length float64) {
 	m, tj, rippleFree := &e.meter, &e.now.tj, &e.now.rippleFree
-	if op.f < device.Standstill && op.f < e.envelopeHz {
-		return
-	}
 	if m.periods == 0 {
 		m.rise, m.tj = emptyRange, emptyRange
 	}

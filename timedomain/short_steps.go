@@ -40,14 +40,12 @@ func (e *inverter) joinShortSteps(r *remainder, j, first int, steps []operatingP
 	}
 }
 
-// flushShortSteps gives the counters the steps that wait to fill a period, if there are any.
-func (e *inverter) flushShortSteps() {
-	for j := range e.short {
-		if e.short[j].length > 0 {
-			e.sendShortSteps(j)
-		}
-		e.short[j].sent = 0
+// flushShortSteps gives the counter the steps of device j that wait to fill a period, if there are any.
+func (e *inverter) flushShortSteps(j int) {
+	if e.short[j].length > 0 {
+		e.sendShortSteps(j)
 	}
+	e.short[j].sent = 0
 }
 
 func (e *inverter) sendShortSteps(j int) {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/internal/cycling"
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/timedomain/rainflow"
 )
 
@@ -40,7 +41,6 @@ func holdsPeriod(f, length float64) bool { return f*length >= 1-1e-9 }
 
 // spanPoints holds the points of some spans on their way to a counter. It is small enough for a core's first cache.
 type spanPoints struct {
-	n                        int
 	times, tj, free, periods [256]float64
 }
 
@@ -48,21 +48,13 @@ func (p *spanPoints) set(k int, time, tj, free, periods float64) {
 	p.times[uint8(k)], p.tj[uint8(k)], p.free[uint8(k)], p.periods[uint8(k)] = time, tj, free, periods
 }
 
-// flush gives the points to a counter.
-func (p *spanPoints) flush(counter *rainflow.Counter) {
-	if n := p.n; n > 0 {
-		counter.AddWithRipple(p.times[:n], p.tj[:n], rainflow.Ripple{Free: p.free[:n], Periods: p.periods[:n]})
-		p.n = 0
-	}
-}
-
-// trace takes the spans from first on, until it is full or a point of their batch comes between two. It returns the next span,
-// and sets each one's spike.
+// trace gives a counter the spans from first on, as many as fit and have no point of their batch between them.
+// It returns the next span, and sets each one's spike.
 //
 // The points follow the ripple's valleys, with the last period as a spike up from them, so that slow cycles run between
 // valleys and peaks. The spike is left out where a neighbour shows that it can only count as one more cycle of the ripple.
-func (p *spanPoints) trace(spans []averagedSpan, first int) (k int) {
-	n := p.n
+func (p *spanPoints) trace(counter *rainflow.Counter, spans []averagedSpan, first int) (k int) {
+	n := 0
 	for k = first; k < len(spans) && n <= len(p.tj)-4 && spans[k].after == spans[first].after; k++ {
 		s := &spans[k]
 		knee, valley, peak, spike := s.kneeValley, s.valley, s.peak, s.holdsPeriod
@@ -95,7 +87,7 @@ func (p *spanPoints) trace(spans []averagedSpan, first int) (k int) {
 		p.set(n, s.end, valley, s.free, s.periods)
 		n, s.spike = n+1, flank > 0
 	}
-	p.n = n
+	counter.AddWithRipple(p.times[:n], p.tj[:n], rainflow.Ripple{Free: p.free[:n], Periods: p.periods[:n]})
 	return k
 }
 
@@ -104,8 +96,7 @@ func (a *deviceDamage) countSpans(p *tjBatch) {
 	done := 0
 	for k := 0; k < len(p.spans); {
 		p.countPart(a.counter, done, int(p.spans[k].after))
-		done, k = int(p.spans[k].after), a.points.trace(p.spans, k)
-		a.points.flush(a.counter)
+		done, k = int(p.spans[k].after), a.points.trace(a.counter, p.spans, k)
 	}
 	p.countPart(a.counter, done, len(p.tj))
 }
@@ -136,7 +127,7 @@ func (l *cycleList) setRipples(spans []averagedSpan, slowest float64) (n int) {
 			continue
 		}
 		periods, onTime := s.f*s.length, s.onTime
-		l.set(n, s.swing, s.middle, onTime, math.Abs(periods-float64(bit(s.spike)))) // rounding may leave just under one period
+		l.set(n, s.swing, s.middle, onTime, math.Abs(periods-float64(num.Bit(s.spike)))) // rounding may leave just under one period
 		l.periods[n&(listLen-1)], l.end[n&(listLen-1)], n = periods, s.end, n+1
 		if s.second > leastSecond*s.swing {
 			l.set(n, s.second, s.middle-(s.swing-s.second)/2, onTime, periods)
@@ -144,12 +135,4 @@ func (l *cycleList) setRipples(spans []averagedSpan, slowest float64) (n int) {
 		}
 	}
 	return n
-}
-
-// bit compiles to a flag, not to a branch.
-func bit(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

@@ -133,7 +133,7 @@ func (r *stepRule) passSteady(steps []operatingPoint, k int) int {
 			r.holdoff = 0
 		} else {
 			turned := math.Abs(op.Angle-start.Angle) + math.Abs(op.lead-start.lead)
-			if r.holdoff > 0 || op.synchronous > 0 || periods >= 1 || op.f < r.slow || !r.wasShort(last) || op.FSw != start.FSw || op.Current*start.Current <= 0 ||
+			if r.holdoff > 0 || op.synchronous > 0 || !r.isShortAtSpeed(op) || !r.isShortAtSpeed(last) || op.FSw != start.FSw || op.Current*start.Current <= 0 ||
 				math.Abs(op.fOut-start.fOut) >= jump || turned > r.speedChange || math.Abs(op.Current-start.Current)+math.Abs(op.Current*turned/2)+voltageChange(op, start) > change {
 				break
 			}
@@ -146,8 +146,8 @@ func (r *stepRule) passSteady(steps []operatingPoint, k int) int {
 	return k
 }
 
-// wasShort reports whether a step is one for [stepRule.nextShort].
-func (r *stepRule) wasShort(op *operatingPoint) bool {
+// isShortAtSpeed reports whether a step is one for [stepRule.nextShort].
+func (r *stepRule) isShortAtSpeed(op *operatingPoint) bool {
 	return op.f >= r.slow && op.f*r.mission.Step < 1
 }
 
@@ -171,7 +171,7 @@ func (r *stepRule) next(op, last *operatingPoint) (halvings int) {
 	}
 	change := loadChange(op, last)
 	op.changed = speedJump || change > transientChange*peak || op.VDC != last.VDC
-	if periods < 1 && op.f >= r.slow && !r.always {
+	if r.isShortAtSpeed(op) && !r.always {
 		return r.nextShort(op, last)
 	}
 	unsteady := periods < manyPeriods && change > unsteadyChange*periods*peak
@@ -206,7 +206,7 @@ func (r *stepRule) next(op, last *operatingPoint) (halvings int) {
 // nextShort is next for a step that holds only a part of a period at speed, and need not be stepped through
 // for that. It compares with the start of the period, so that a log's noise does not count as a change of load.
 func (r *stepRule) nextShort(op, last *operatingPoint) (halvings int) {
-	if !r.wasShort(last) {
+	if !r.isShortAtSpeed(last) {
 		r.periodStart = *last
 	}
 	r.holdoff -= op.f * r.mission.Step

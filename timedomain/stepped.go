@@ -9,7 +9,9 @@ import (
 
 func (e *inverter) stepThrough(ctx context.Context, k int) error {
 	op, damage := &e.steps[k], e.damage
-	e.flushShortSteps()
+	for j := range e.devices {
+		e.flushShortSteps(j)
+	}
 	perPeriod := 48.0 // trades speed against accuracy; TestFastMode compares the settings
 	if e.options.BruteForce || e.followsJumps(op) {
 		perPeriod = 192
@@ -24,7 +26,8 @@ func (e *inverter) stepThrough(ctx context.Context, k int) error {
 	if !e.solveCommonLoss(op, &e.around[k], whole) {
 		return e.runaway(op.sample, op.Current)
 	}
-	if op.f < device.Standstill && op.f < e.envelopeHz {
+	turning := op.f >= min(device.Standstill, e.envelopeHz)
+	if !turning {
 		e.flushRipple()
 	}
 	e.meter.op = *op
@@ -58,7 +61,9 @@ func (e *inverter) stepThrough(ctx context.Context, k int) error {
 				damage.sendIfFull(j)
 			}
 		}
-		e.measureRipple(op, step.length)
+		if turning {
+			e.measureRipple(op, step.length)
+		}
 	}
 	e.tj[0], e.tj[1] = now.rippleFree[0], now.rippleFree[1]
 	if damage == nil {
@@ -72,7 +77,7 @@ func (e *inverter) stepThrough(ctx context.Context, k int) error {
 		}
 		d, k := &e.out[j], op.sample-e.first
 		d.Loss[k], d.Tj[k], d.Valley[k], d.Peak[k] = energy[j]/whole.length, area[j]/whole.length, all.low[j], all.high[j]
-		if e.rule.wasShort(op) && !e.options.BruteForce { // as in the steps around it, where a half-wave would look like a spike
+		if e.rule.isShortAtSpeed(op) && !e.options.BruteForce { // as in the steps around it, where a half-wave would look like a spike
 			d.Loss[k] = e.common.mean[j]
 		}
 		if tj := e.start[j].sample(now.tj[j]); e.options.KeepTj && op.f < e.envelopeHz {

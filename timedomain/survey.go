@@ -73,6 +73,6 @@ func (e *survey) addStep(op *operatingPoint, j int, before, tj float64, ripple *
 	}
 	// A load that moves in step with the output heats some positions more, by under three times its own share of the rise.
 	beyond := margin*(ripple.peak-ripple.valley) + 3*float64(op.synchronous)*math.Abs(tj-op.ambient)
-	w := &e.sample.windows[max(e.sample.indexOf(op.sample), 0)].tj
+	w := &e.sample.windows[e.sample.indexOf(op.sample)].tj
 	w.low[j], w.high[j] = min(w.low[j], min(before, tj)+ripple.valley), max(w.high[j], max(before, tj)+ripple.peak+beyond)
 }

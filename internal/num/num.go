@@ -58,3 +58,11 @@ func Sums(values []float64, offset float64) (sum, squares float64) {
 	}
 	return sum + otherSum, squares + otherSquares
 }
+
+// Bit returns 1 for true and 0 for false. It compiles to a flag, not to a branch.
+func Bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}

@@ -3,6 +3,8 @@ package rainflow
 import (
 	"fmt"
 	"math"
+
+	"example.org/wearbode/internal/num"
 )
 
 // block is a part of the record, with the cycles that close inside it.
@@ -55,7 +57,7 @@ func (b *block) count() {
 // closes is the four-point rule, on the heights of successive reversals: b and c
 // form a cycle if they lie within a and d. Of two equal heights the later counts
 // as further out, as in ASTM E1049.
-func closes(a, b, c, d float64) int { return bit(c < a) & bit(d >= b) }
+func closes(a, b, c, d float64) int { return num.Bit(c < a) & num.Bit(d >= b) }
 
 // repeats reports whether a peak b and its valley c repeat their neighbours
 // exactly. Closing them keeps the reversals of a constant amplitude from filling the stack. It changes no
@@ -168,7 +170,7 @@ func (b *block) findReversals() error {
 	at := resized(b.at, len(x)+1)
 	at[0] = 0
 	n, up := 1, len(x) > 1 && x[1] > x[0]
-	b.firstPeak = bit(up)
+	b.firstPeak = num.Bit(up)
 	noNaN, dense := true, true
 	for from := 1; from < len(x)-1 && noNaN; from += segment {
 		part, before := x[:min(from+segment+1, len(x))], n
@@ -203,9 +205,9 @@ func (b *block) findReversals() error {
 // scanDense appends to at[:n] the reversals among x[from:len(x)-1], without a
 // branch that noise would make unpredictable. It reports whether it met no NaN.
 func scanDense(at []int32, n int, x []float64, from int) (int, bool) {
-	previous, up, zero := x[from], bit(x[from] > x[from-1]), 0.0
+	previous, up, zero := x[from], num.Bit(x[from] > x[from-1]), 0.0
 	for i, v := range x[from+1:] {
-		next := bit(v > previous)
+		next := num.Bit(v > previous)
 		at[n] = int32(from + i)
 		n += up ^ next
 		zero += previous - previous
@@ -242,14 +244,6 @@ func scanSparse(at []int32, n int, x []float64, from int) (int, bool) {
 		at[n] = int32(len(x) - len(rest))
 		n++
 	}
-}
-
-// bit compiles to a flag, not to a branch.
-func bit(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // resized returns s with length n and any contents.

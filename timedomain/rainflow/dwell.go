@@ -3,6 +3,7 @@ package rainflow
 import (
 	"slices"
 
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/internal/spool"
 )
 
@@ -20,17 +21,17 @@ func (b *block) dwell(peak int, level float64) float64 {
 	// Climb each flank from its valley to the last sample not above level.
 	// Two steps without a branch are enough for nearly every flank of noise.
 	i, j := int(at[before]), int(at[after])
-	i += bit(x[i+1] <= level)
-	j -= bit(x[j-1] <= level)
-	i += bit(x[i+1] <= level)
-	j -= bit(x[j-1] <= level)
+	i += num.Bit(x[i+1] <= level)
+	j -= num.Bit(x[j-1] <= level)
+	i += num.Bit(x[i+1] <= level)
+	j -= num.Bit(x[j-1] <= level)
 	if x[i+1] <= level || x[j-1] <= level {
 		// Bisect both flanks in one loop, so that their reads overlap.
 		up, down := int(at[before+1])-i, j-int(at[after-1])
 		for up|down > 1 {
 			halfUp, halfDown := up>>1, down>>1
-			i += halfUp & -bit(x[i+halfUp] <= level)
-			j -= halfDown & -bit(x[j-halfDown] <= level)
+			i += halfUp & -num.Bit(x[i+halfUp] <= level)
+			j -= halfDown & -num.Bit(x[j-halfDown] <= level)
 			up, down = up-halfUp, down-halfDown
 		}
 	}
@@ -46,7 +47,7 @@ func (b *block) dwell(peak int, level float64) float64 {
 func lastNotAbove(x []float64, low, high int, level float64) int {
 	for (high-low)*(high-low) > 1 {
 		middle := (low + high) >> 1
-		above := -bit(x[middle] > level)
+		above := -num.Bit(x[middle] > level)
 		high += (middle - high) & above
 		low += (middle - low) &^ above
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/internal/spool"
 )
 
@@ -82,7 +83,7 @@ func (r *residue) push(next reversal) {
 		r.top = r.top[:n-1] // the flank goes on
 	}
 	r.top, r.rising = append(r.top, next), up
-	sign := float64(2*bit(up) - 1)
+	sign := float64(2*num.Bit(up) - 1)
 	for r.refill(); len(r.top) >= 4; r.refill() {
 		s := r.top[len(r.top)-4:]
 		a, b, c, d := -sign*s[0].x, sign*s[1].x, -sign*s[2].x, sign*s[3].x

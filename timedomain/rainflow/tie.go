@@ -1,6 +1,10 @@
 package rainflow
 
-import "math"
+import (
+	"math"
+
+	"example.org/wearbode/internal/num"
+)
 
 // Shares of a cycle's range up to which two peaks, or two valleys, are nearly equal, and the same one repeated.
 // They are chosen values, guarded by TestRepeatingAMissionMultipliesItsDamage in package timedomain.
@@ -15,7 +19,7 @@ type tie struct {
 // tie looks, beyond the reversal kept, for one that could take the place of the cycle's other reversal.
 // That is the first which is as far out, unless the record goes further before it returns to kept.
 func (b *block) tie(replaced, kept int32, swing float64) tie {
-	direction, width := int32(2*bit(kept > replaced)-1), widestTie*swing
+	direction, width := int32(2*num.Bit(kept > replaced)-1), widestTie*swing
 	found := tie{gap: math.Inf(1)}
 	for r := kept + direction; r >= 0 && int(r) < len(b.height); r += direction {
 		none := math.IsInf(found.gap, 1)

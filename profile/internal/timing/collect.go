@@ -103,7 +103,7 @@ func allValid(values []float64, widen bool, low, high *float64) bool {
 	lo, hi := -largest, largest
 	if widen {
 		lo, hi = *low, *high
-	} else if floats.Dot(values, values) < largest*largest { // in a third of the time of the loop
+	} else if floats.Dot(values, values) < largest*largest { // quicker where the range is not needed
 		return true
 	}
 	if lo, hi = num.Widen(lo, hi, values); !(lo >= -largest && hi <= largest) {

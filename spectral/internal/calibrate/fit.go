@@ -2,10 +2,10 @@ package main
 
 import (
 	"math"
-	"strconv"
 
 	"gonum.org/v1/gonum/optimize"
 
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/spectral/internal/correction"
 )
 
@@ -83,9 +83,7 @@ func minimise(cost func() float64, constants []*float64) error {
 		return err
 	}
 	for i, constant := range constants {
-		if *constant, err = strconv.ParseFloat(strconv.FormatFloat(math.Exp(result.X[i]), 'g', 3, 64), 64); err != nil {
-			return err
-		}
+		*constant = num.Round(math.Exp(result.X[i]), 3)
 	}
 	return nil
 }

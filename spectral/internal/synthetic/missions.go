@@ -7,6 +7,7 @@ import (
 
 	"example.org/wearbode/internal/cycling"
 	"example.org/wearbode/internal/fft"
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain/rainflow"
@@ -49,12 +50,12 @@ func DrawMission(seed uint64) Mission {
 func Heat(loss []float64, step float64, r, tau []float64, ambient float64, once bool) []float64 {
 	tj := Fill(len(loss), func(int) float64 { return ambient })
 	for k := range r {
-		gain, rise := -math.Expm1(-step/tau[k]), 0.0
+		gain, rise := num.StepResponse(step/tau[k]), 0.0
 		if !once {
 			for _, p := range loss {
 				rise += gain * (r[k]*p - rise)
 			}
-			rise /= -math.Expm1(-step * float64(len(loss)) / tau[k])
+			rise /= num.StepResponse(step * float64(len(loss)) / tau[k])
 		}
 		for i, p := range loss {
 			rise += gain * (r[k]*p - rise)
