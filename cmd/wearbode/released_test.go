@@ -118,8 +118,10 @@ func TestStoredFilesStillOpen(t *testing.T) {
 	}
 	outer := invokeJSON(t, "simulate", testenv.Root("examples", "hills.csv"), "--study", testenv.Root("testdata", "stored", "outer.toml"))
 	wantNear(t, outer, "devices/switch/life_years", 85.7, 0.01)
-	if damage("testdata", "stored", "init.toml") <= 0 {
-		t.Error("the study that init wrote gives no damage")
+	for _, name := range []string{"init.toml", "init-2.toml"} {
+		if damage("testdata", "stored", name) <= 0 {
+			t.Errorf("%s, which init wrote, gives no damage", name)
+		}
 	}
 	for name, years := range map[string]float64{"traction": 32.4, "pv": 107, "servo": 1.84} { // as init --example wrote them
 		found := invokeJSON(t, "simulate", testenv.Root("testdata", "stored", name+".csv"), "--study", testenv.Root("testdata", "stored", name+".toml"))
@@ -128,5 +130,33 @@ func TestStoredFilesStillOpen(t *testing.T) {
 	record := tempFile(t, "tj.csv", "time_s,tj_c\n0,40\n1,120\n")
 	if at[float64](t, invokeJSON(t, "rainflow", record, "--study", testenv.Root("testdata", "stored", "law.toml")), "damage") <= 0 {
 		t.Error("the law that calibrate wrote gives no damage")
+	}
+}
+
+// Each output that can be an input still gives the figure that it gave in the release which wrote it.
+func TestStoredOutputsStillServeAsInputs(t *testing.T) {
+	inInputsFolder(t)
+	unpack(t, testenv.Root("testdata", "stored", "outputs-3.zip"))
+	const pulses, peak = "simulate inputs/pulses.csv --study examples/study.toml --set ", "devices/switch/tj_max_c"
+	const cruise = "simulate inputs/torque.csv --study examples/cruise.toml --set "
+	for _, c := range []struct {
+		call, key string
+		want      float64
+	}{
+		{pulses + "loop.prefilter=design.json", peak, 99.46},
+		{pulses + "loop.closed_loop=loop.json", peak, 99.46},
+		{pulses + "loop.prefilter=design-limit.json", peak, 92.32},
+		{pulses + "loop.controller=design-controller.json", peak, 99.35},
+		{pulses + "converter.f_sw=design-schedule.json", peak, 95.78},
+		{pulses + "converter.f_sw=design-governor.json --set loop.governor=design-governor.json", peak, 86.60},
+		{cruise + "outer.controller=design-outer.json", "outer/rms_error", 2.052},
+		{"rainflow tj.csv --column switch_tj_c", "damage", 1.600e-6},
+		{"rainflow tj.parquet --column switch_tj_c", "damage", 1.600e-6},
+		{"rainflow inputs/tj.csv --study law.toml", "damage", 3.392e-6},
+		{"damage --psd tjpsd.csv --of temperature --mean 80 --method single-moment", "variance", 212.7},
+		{"damage --psd tjpsd.parquet --of temperature --mean 80 --method single-moment", "variance", 711.0},
+		{"damage --psd psd.csv --of current --mean 100 --method single-moment", "variance", 3285},
+	} {
+		expect.Near(t, c.call, at[float64](t, invokeJSON(t, strings.Fields(c.call)...), c.key), c.want, 0.01)
 	}
 }
