@@ -16,7 +16,7 @@ type Baseline struct {
 	Setting  float64 // see [Baselines]
 	Kp, Ki   float64 // of an outer loop's PI, in the units of model.OuterLoop
 
-	extrapolated bool // most of its damage lies outside the law's tested range
+	untested string // why most of its damage lies outside the law's tested range; empty if it does not
 }
 
 // Baselines are what can be done without a design.
@@ -58,7 +58,7 @@ func (set *missionSet) baselineOf(runs simulations, setting float64) Baseline {
 	if runs.results == nil {
 		return noBaseline()
 	}
-	return Baseline{LifeGain: runs.gainOver(set.beforeRuns), Setting: setting, extrapolated: runs.untestedShare() > 0.5}
+	return Baseline{LifeGain: runs.gainOver(set.beforeRuns), Setting: setting, untested: runs.untestedReason()}
 }
 
 // alternative returns a system whose tracking error rises with x > 0, and its setting.

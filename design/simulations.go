@@ -6,6 +6,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/estimate"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain"
 )
@@ -74,6 +75,14 @@ func (runs simulations) untestedShare() (share float64) {
 	return share
 }
 
+// untestedReason returns that of the worst mission if most of the damage is untested, and else "".
+func (runs simulations) untestedReason() string {
+	if index, _ := runs.weakest(); runs.untestedShare() > 0.5 {
+		return runs.results[runs.worstMission()].Devices[index].UntestedReason
+	}
+	return ""
+}
+
 // gainOver returns the factor by which life is longer than in the other simulations.
 func (runs simulations) gainOver(other simulations) float64 {
 	_, damage := runs.weakest()
@@ -90,12 +99,15 @@ func (runs simulations) warnings(before simulations) (all []string) {
 				own = append(own, fmt.Sprintf("before the design the %s's Tj reaches %.1f °C, above its rating of %g °C, so the life gain is an extrapolation", v.Device, v.Worst, v.Limit))
 			}
 		}
-		for _, warning := range own {
+		for _, text := range own {
 			if len(runs.results) > 1 {
-				warning = fmt.Sprintf("on mission %d, %s", i+1, warning)
+				text = fmt.Sprintf("on mission %d, %s", i+1, text)
 			}
-			all = append(all, warning)
+			all = append(all, text)
 		}
+	}
+	if reason := before.untestedReason(); reason != "" && runs.untestedShare() <= 0.5 {
+		all = append(all, warning.Extrapolated("most of the damage before the design", reason))
 	}
 	return all
 }

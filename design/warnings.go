@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/warning"
@@ -25,8 +24,11 @@ func (p *problem) warnings(r *Result, ofSolution []string, heldOutErr error) []s
 	}
 	p.warnOfHeldOut(&w, r, heldOutErr)
 	w = append(w, ofSolution...)
-	if slices.ContainsFunc([]Baseline{r.Baselines.SlowerPI, r.Baselines.Derating, r.Baselines.CurrentLimit}, func(b Baseline) bool { return b.extrapolated && b.LifeGain > 1.5*r.LifeGain }) {
-		w.add("a simple alternative's life gain is based on cycles outside the law's tested range, so it is an extrapolation")
+	for _, b := range []Baseline{r.Baselines.SlowerPI, r.Baselines.Derating, r.Baselines.CurrentLimit} {
+		if b.untested != "" && b.LifeGain > 1.5*r.LifeGain {
+			w.add("a simple alternative's life gain is based on cycles outside the law's tested range, so it is an extrapolation: %s", b.untested)
+			break
+		}
 	}
 	p.warnOfGiven(&w, r)
 	if p.Structure.TradesError() && r.Error < 0.95*r.Target {

@@ -19,6 +19,10 @@ const (
 	mostTheta         = 5e4            // K, or 4.3 eV: a larger activation energy is a wrong unit
 )
 
+// onTimeFloor is the heating time in s below which a cycle lasts no longer. Section 2.2 of Semikron's
+// AN 21-001 says so, and the published formulas, which rise without a bound, were not fitted there.
+const onTimeFloor = 0.04
+
 type constants = map[string]float64
 
 // entry describes one law: its published constants, and its case of the common form.
@@ -28,6 +32,10 @@ type entry struct {
 	typical  []string // constants of the user's device for which the default is only typical
 	diode    func(factor float64) float64
 	form     func(c constants) form
+
+	temperatures constants // °C, the bounds of the published tests; see temperatureKeys
+	gap          *gap      // if the published tests are two regions
+	curves       *curves   // of a table
 }
 
 // Names lists the laws that [New] knows.
@@ -42,7 +50,8 @@ var catalogue = sync.OnceValue(func() map[string]entry {
 			defaults: constants{"a": 3.4368e14, "alpha": 4.923, "beta1": -9.012e-3, "beta0": 1.942, "ea": 0.06606,
 				"c": 1.434, "gamma": -1.208, "ar": 0.31,
 				"swing_min": 64, "swing_max": 113, "t_on_min": 0.07, "t_on_max": 63, "failure_probability": 0.5},
-			diode: func(factor float64) float64 { return 0.6204 * factor },
+			temperatures: constants{"tj_mean_min": 32.5, "tj_mean_max": 122},
+			diode:        func(factor float64) float64 { return 0.6204 * factor },
 			form: func(c constants) form {
 				logAR := math.Log(c["ar"])
 				return form{logScale: math.Log(c["a"]) + c["beta0"]*logAR, alpha: c["alpha"], linear: c["beta1"] * logAR,
@@ -53,7 +62,8 @@ var catalogue = sync.OnceValue(func() map[string]entry {
 			defaults: constants{"a": 9.3e14, "beta1": -4.416, "beta2": 1285, "beta3": -0.463, "beta4": -0.716,
 				"beta5": -0.761, "beta6": -0.5, "bond_current": 10, "voltage_class": 1200, "wire_diameter": 300,
 				"t_on_cap": 15, "swing_min": 43, "swing_max": 130, "t_on_min": 1, "t_on_max": 15},
-			typical: []string{"bond_current", "voltage_class", "wire_diameter"},
+			temperatures: constants{"tj_peak_min": 80, "tj_peak_max": 205},
+			typical:      []string{"bond_current", "voltage_class", "wire_diameter"},
 			form: func(c constants) form {
 				heating := newOnTime(0, c["beta3"], 1)
 				heating.limit = c["t_on_cap"]
@@ -78,7 +88,8 @@ var catalogue = sync.OnceValue(func() map[string]entry {
 			},
 		},
 		"coffin-manson": { // the IRFP340, as in Cheng, Lu and Siwakoti, 2021
-			defaults: constants{"a": 4.9283e13, "delta": -5.2776, "ea": 0.07, "swing_min": 80, "swing_max": 160},
+			defaults:     constants{"a": 4.9283e13, "delta": -5.2776, "ea": 0.07, "swing_min": 80, "swing_max": 160},
+			temperatures: constants{"tj_mean_min": 120, "tj_mean_max": 160},
 			form: func(c constants) form {
 				return form{logScale: math.Log(c["a"]), alpha: -c["delta"], theta: c["ea"] / boltzmannEV}
 			},
@@ -90,13 +101,15 @@ var catalogue = sync.OnceValue(func() map[string]entry {
 	}
 })
 
-// semikron is a row of Semikron's application note AN 21-001, rev. 02. Its section 2.2 says that
-// a cycle shorter than 40 ms lasts no longer than one of 40 ms, which its formula leaves out.
+// semikron is a row of Semikron's application note AN 21-001, rev. 02. Its section 1.4 gives
+// the tests: with direct current from 50 K and 0.07 s, and in an inverter up to 63 K and 0.5 s.
 func semikron(a0, t0, ea, offset, gamma float64) entry {
 	return entry{
-		defaults: constants{"a0": a0, "alpha": 4.3, "t0": t0, "ea": ea, "c": offset, "gamma": gamma, "low_swing": 1, "t_on_floor": 0.04,
+		defaults: constants{"a0": a0, "alpha": 4.3, "t0": t0, "ea": ea, "c": offset, "gamma": gamma, "low_swing": 1, "t_on_floor": onTimeFloor,
 			"swing_min": 30, "swing_max": 120, "t_on_min": 0.04, "t_on_max": 60, "failure_probability": 0.15},
-		diode: func(factor float64) float64 { return min(factor, 0.65) },
+		temperatures: constants{"tj_mean_min": 32, "tj_mean_max": 127},
+		gap:          &gap{large: Range{MinSwing: 50, MinOnTime: 0.07}, small: Range{MaxSwing: 63, MaxOnTime: 0.5}},
+		diode:        func(factor float64) float64 { return min(factor, 0.65) },
 		form: func(c constants) form {
 			return form{logScale: math.Log(c["a0"]), alpha: c["alpha"], lowSwing: c["low_swing"] != 0, lowSwingT0: c["t0"],
 				theta: c["ea"] / boltzmannSemikron, heating: newOnTime(c["c"], c["gamma"], 2)}
@@ -107,8 +120,10 @@ func semikron(a0, t0, ea, offset, gamma float64) entry {
 // New returns the named law, with the given constants in place of the published
 // ones. Their keys and units are listed in docs/study.md; low_swing is 1 or 0.
 // Every law also takes factor and diode_factor, which multiply N, its tested range
-// (swing_min and swing_max in K, t_on_min and t_on_max in s), failure_probability,
-// and t_on_floor in s, as which every shorter heating time counts.
+// (swing_min and swing_max in K, t_on_min and t_on_max in s, and tj_mean_min, tj_mean_max,
+// tj_peak_min and tj_peak_max in °C), failure_probability, and t_on_floor in s, as which every
+// shorter heating time counts. With both swing_min and swing_max, the range is taken for that of
+// the caller's own tests, and the published temperatures do not apply.
 func New(name string, given map[string]float64) (Law, error) {
 	e, ok := catalogue()[name]
 	switch {
@@ -124,6 +139,13 @@ func newLaw(name string, e entry, given map[string]float64) (Law, error) {
 	c := constants{"factor": 1, "diode_factor": 1, "swing_min": 0, "swing_max": 0, "t_on_min": 0, "t_on_max": 0, "t_on_floor": 0, "failure_probability": 0}
 	maps.Copy(c, e.defaults)
 	keys := append(slices.Sorted(maps.Keys(c)), e.required...)
+	for _, key := range temperatureKeys {
+		keys = append(keys, key.stem+"_min", key.stem+"_max")
+	}
+	_, ownLow := given["swing_min"]
+	if _, ownHigh := given["swing_max"]; !ownLow || !ownHigh {
+		maps.Copy(c, e.temperatures)
+	}
 	for _, key := range slices.Sorted(maps.Keys(given)) {
 		if !slices.Contains(keys, key) {
 			return Law{}, fmt.Errorf("law %s has no constant %q; %s", name, key, suggest.Remedy(key, keys))
@@ -144,12 +166,27 @@ func newLaw(name string, e entry, given map[string]float64) (Law, error) {
 			c["diode_factor"] = e.diode(c["factor"])
 		}
 	}
+	if _, ok := given["t_on_floor"]; !ok && c["t_on_floor"] == 0 && e.form(c).heating.gamma != 0 {
+		c["t_on_floor"] = e.defaultFloor(c)
+	}
 	f := e.form(c)
 	f.logScale, f.heating = f.logScale+math.Log(c["factor"]), f.heating.withFloor(c["t_on_floor"])
 	if err := cmp.Or(f.check(), checkTogether(name, c)); err != nil {
 		return Law{}, fmt.Errorf("law %s: %w", name, err)
 	}
-	return Law{name, c, maps.Clone(given), f}, nil
+	return Law{name, c, maps.Clone(given), newTests(e, c, given), f}, nil
+}
+
+// defaultFloor returns the floor on t_on in s. Tests that were shorter than the usual floor
+// show what happens there, so the law holds down to the shortest of them.
+func (e entry) defaultFloor(c constants) float64 {
+	floor := onTimeFloor
+	for _, tested := range []float64{e.defaults["t_on_min"], c["t_on_min"], c["t_on_test"]} {
+		if tested > 0 {
+			floor = min(floor, tested)
+		}
+	}
+	return floor
 }
 
 // Assumed lists the constants, as "key = value", that describe the user's device
@@ -184,7 +221,7 @@ func checkConstant(key string, value float64) error {
 		if value < 0 || value > 1 {
 			want = "a time from 0 to 1 s, such as 0.04 for 40 ms"
 		}
-	case "t_max_test":
+	case "t_max_test", "tj_mean_min", "tj_mean_max", "tj_peak_min", "tj_peak_max":
 		if value <= -Kelvin {
 			want = "a temperature in °C"
 		}
@@ -204,8 +241,10 @@ func checkConstant(key string, value float64) error {
 
 // checkTogether catches constants that do not fit each other or their law.
 func checkTogether(name string, c constants) error {
-	for _, bound := range []string{"swing", "t_on"} {
-		if low, high := c[bound+"_min"], c[bound+"_max"]; high > 0 && low > high {
+	for _, bound := range []string{"swing", "t_on", "tj_mean", "tj_peak"} {
+		low, hasLow := c[bound+"_min"]
+		high, hasHigh := c[bound+"_max"]
+		if hasLow && hasHigh && low > high && (high != 0 || strings.HasPrefix(bound, "tj")) {
 			return fmt.Errorf("%s_min is %g, above %[1]s_max, which is %[3]g; give both ends of the tested range", bound, low, high)
 		}
 	}

@@ -46,6 +46,9 @@ func TestAddEachEqualsAdd(t *testing.T) {
 		if damage != want || math.Abs(each.Damage()/one.Damage()-1) > 1e-14 || math.Abs(each.UntestedShare()-one.UntestedShare()) > 1e-14 {
 			t.Errorf("%s: the damage is %g with a share of %g untested, want %g and %g", name, each.Damage(), each.UntestedShare(), one.Damage(), one.UntestedShare())
 		}
+		if got, want := each.UntestedReason(), one.UntestedReason(); got != want {
+			t.Errorf("%s: the reason is %q, want %q", name, got, want)
+		}
 	}
 }
 
@@ -53,5 +56,20 @@ func BenchmarkMiner(b *testing.B) {
 	miner := NewMiner(testLaw("semikron-baseplate", nil))
 	for k := 0; b.Loop(); k++ {
 		miner.Add(1+float64(k%64), 80, 0.1+float64(k%7), 1)
+	}
+}
+
+func BenchmarkAddEach(b *testing.B) {
+	for name, least := range map[string]float64{"ripple": 1, "tested": 55} {
+		b.Run(name, func(b *testing.B) {
+			miner := NewMiner(testLaw("semikron-baseplate", nil))
+			var swing, mean, tOn, count, damage [128]float64
+			for k := range swing {
+				swing[k], mean[k], tOn[k], count[k] = least+float64(k%16), 80, least/100, 1
+			}
+			for b.Loop() {
+				miner.AddEach(swing[:], mean[:], tOn[:], count[:], damage[:])
+			}
+		})
 	}
 }

@@ -18,6 +18,7 @@ type Law struct {
 	name      string
 	constants map[string]float64 // every constant, defaults included
 	given     map[string]float64 // those that the caller set
+	tests     tests
 	form
 }
 
@@ -133,27 +134,6 @@ func (l *Law) ForDiode() Law {
 		return *l
 	}
 	return diode
-}
-
-// Range is the span of the tests behind a law. A zero bound is not known.
-type Range struct {
-	MinSwing, MaxSwing   float64 // K
-	MinOnTime, MaxOnTime float64 // s
-}
-
-// Known reports whether any bound is stated.
-func (r Range) Known() bool { return r != Range{} }
-
-// Contains reports whether a swing in K and a heating time in s lie within every stated bound.
-func (r Range) Contains(swing, tOn float64) bool {
-	return swing >= r.MinSwing && (r.MaxSwing == 0 || swing <= r.MaxSwing) &&
-		tOn >= r.MinOnTime && (r.MaxOnTime == 0 || tOn <= r.MaxOnTime)
-}
-
-// Tested returns the span of the tests behind the law.
-func (l *Law) Tested() Range {
-	c := l.constants
-	return Range{c["swing_min"], c["swing_max"], c["t_on_min"], c["t_on_max"]}
 }
 
 // FailureProbability returns the share of devices that have failed after

@@ -120,11 +120,11 @@ func TestVanishingCyclesDoNoDamage(t *testing.T) {
 func TestEveryConstantTakesEffect(t *testing.T) {
 	type outcome struct {
 		switchCycles, diodeCycles, shortCycles, probability float64
-		tested                                              Range
+		tested                                              string
 	}
 	of := func(law Law) outcome {
 		diode := law.ForDiode()
-		return outcome{law.Cycles(35, 90, 20), diode.Cycles(35, 90, 20), law.Cycles(35, 90, 0.01), law.FailureProbability(), law.Tested()}
+		return outcome{law.Cycles(35, 90, 20), diode.Cycles(35, 90, 20), law.Cycles(35, 90, 0.01), law.FailureProbability(), fmt.Sprint(law.TestedConditions())}
 	}
 	for _, name := range Names() {
 		law := testLaw(name, nil)

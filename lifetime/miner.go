@@ -3,21 +3,27 @@ package lifetime
 // Miner adds up the damage of cycles by Miner's rule. Failure is expected at a damage of 1.
 type Miner struct {
 	law      Law
-	tested   Range
+	smallest float64 // K; no smaller swing was tested, and most cycles of a ripple are smaller
+	core     core
 	damage   float64
 	untested float64
+	causes   causes
 }
 
 // NewMiner returns an empty sum under law.
-func NewMiner(law Law) *Miner { return &Miner{law: law, tested: law.Tested()} }
+func NewMiner(law Law) *Miner {
+	return &Miner{law: law, smallest: law.Tested().MinSwing - rounding, core: law.tests.core()}
+}
 
 // Add adds count cycles of a swing in K about a mean in °C with a heating time
 // in s, and returns their damage.
 func (m *Miner) Add(swing, mean, tOn, count float64) float64 {
 	damage := count * m.law.Damage(swing, mean, tOn)
 	m.damage += damage
-	if !m.isTested(swing, mean, tOn) {
-		m.untested += damage
+	if swing < m.smallest || !m.core.has(swing, mean, tOn) && !m.law.tests.cover(swing, mean, tOn) {
+		if m.untested += damage; m.untested > m.causes.next {
+			m.causes.add(&m.law.tests, m.untested, swing, mean, tOn)
+		}
 	}
 	return damage
 }
@@ -48,22 +54,21 @@ func (m *Miner) AddEach(swing, mean, tOn, count, damage []float64) {
 			damage[k] = 0
 			continue
 		}
-		if sum += count[k] * one; swing[k] < m.tested.MinSwing || !m.isTested(swing[k], mean[k], tOn[k]) {
-			untested += count[k] * one
+		if sum += count[k] * one; swing[k] < m.smallest ||
+			!m.core.has(swing[k], mean[k], tOn[k]) && !law.tests.cover(swing[k], mean[k], tOn[k]) {
+			if untested += count[k] * one; untested > m.causes.next {
+				m.causes.add(&law.tests, untested, swing[k], mean[k], tOn[k])
+			}
 		}
 	}
 	m.damage, m.untested = sum, untested
-}
-
-func (m *Miner) isTested(swing, mean, tOn float64) bool {
-	return m.tested.Contains(swing, tOn) && (m.law.table == nil || m.law.table.covers(swing, mean+m.law.shift*swing))
 }
 
 // Damage returns the share of life used so far.
 func (m *Miner) Damage() float64 { return m.damage }
 
 // UntestedShare returns the share of the damage, from 0 to 1, that came from
-// cycles outside the law's tested range. For a table, that includes the temperatures of its curves, and the swings of each.
+// cycles outside the law's tested range, as [Law.Untested] judges them.
 func (m *Miner) UntestedShare() float64 {
 	if m.damage == 0 {
 		return 0

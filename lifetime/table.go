@@ -72,6 +72,8 @@ func (l *logLine) last() float64  { return l.x[len(l.x)-1] }
 type curves struct {
 	level   Level
 	lines   []logLine  // ln N over ln ΔT, from the hottest to the coolest
+	swings  []interval // K, of each line
+	tj      []float64  // °C, of each line
 	inverse []float64  // 1/K, of each line's temperature
 	theta   [2]float64 // K, the slope of ln N over 1/T beyond the hottest and the coolest line
 	onTime  *logLine   // ln h over ln t_on; may be nil
@@ -98,7 +100,9 @@ func newCurves(t Table) (*curves, error) {
 			return nil, fmt.Errorf("the curve: %w", err)
 		}
 		c.lines, c.inverse = append(c.lines, line), append(c.inverse, 1/(curve.Tj+Kelvin))
-		c.tested.MinSwing, c.tested.MaxSwing = min(c.tested.MinSwing, slices.Min(curve.Swing)), max(c.tested.MaxSwing, slices.Max(curve.Swing))
+		swings := interval{slices.Min(curve.Swing), slices.Max(curve.Swing)}
+		c.swings, c.tj = append(c.swings, swings), append(c.tj, curve.Tj)
+		c.tested.MinSwing, c.tested.MaxSwing = min(c.tested.MinSwing, swings.low), max(c.tested.MaxSwing, swings.high)
 	}
 	if len(t.OnTime)+len(t.OnTimeFactor) == 0 {
 		return c, nil
@@ -187,6 +191,7 @@ func (c *curves) addTheta(line logLine, tj, hotterTj float64) error {
 func (c *curves) entry() entry {
 	r := c.tested
 	return entry{
+		curves: c,
 		defaults: constants{"alpha_scale": 1, "ea_scale": 1, "gamma_scale": 1,
 			"swing_min": r.MinSwing, "swing_max": r.MaxSwing, "t_on_min": r.MinOnTime, "t_on_max": r.MaxOnTime},
 		form: func(given constants) form {
@@ -223,18 +228,31 @@ func (c *scaledCurves) logCycles(logSwing, inverse float64) float64 {
 	}
 }
 
-// covers reports whether a cycle's swing in K and temperature in °C lie within the curves that give its life.
+// temperatures returns the range of the curves in °C.
 // One curve covers every cooler cycle, on the safe side.
-func (c *curves) covers(swing, tj float64) bool {
-	const rounding = 1e-9
-	inverse, last := 1/(tj+Kelvin), len(c.lines)-1
-	cooler, _ := slices.BinarySearch(c.inverse, inverse*(1-rounding))
-	hotter, _ := slices.BinarySearch(c.inverse, inverse*(1+rounding))
-	if hotter--; c.level == "" || last == 0 && hotter == 0 {
-		hotter, cooler = 0, 0
+func (c *curves) temperatures() interval {
+	i := interval{math.Inf(-1), c.tj[0]}
+	if len(c.tj) > 1 {
+		i.low = c.tj[len(c.tj)-1]
 	}
-	within := func(l *logLine) bool { return math.Log(swing) >= l.first() && math.Log(swing) <= l.last() }
-	return hotter >= 0 && cooler <= last && within(&c.lines[hotter]) && within(&c.lines[cooler])
+	return i
+}
+
+// swingsAt returns the swings in K that the curves have which give the life of a cycle
+// with a swing in K about a mean in °C.
+func (c *curves) swingsAt(swing, mean float64) interval {
+	hotter, cooler := 0, 0
+	if last := len(c.tj) - 1; last > 0 {
+		tj := mean + ofLevel[c.level].shift*swing
+		for hotter < last && c.tj[hotter+1] >= tj-rounding {
+			hotter++
+		}
+		if cooler = hotter; hotter < last && c.tj[hotter] > tj+rounding {
+			cooler++
+		}
+	}
+	a, b := c.swings[hotter], c.swings[cooler]
+	return interval{max(a.low, b.low), min(a.high, b.high)}
 }
 
 // Extrapolation says in one sentence what a law from a table does beyond its points. It is empty for other laws.
@@ -247,7 +265,7 @@ func (l *Law) Extrapolation() string {
 	if len(c.lines) == 1 {
 		text += "the one curve holds at every temperature; "
 	} else {
-		text += fmt.Sprintf("beyond %s of %.4g to %.4g °C the nearest curve is shifted by Arrhenius' law; ", c.level, 1/c.inverse[len(c.lines)-1]-Kelvin, 1/c.inverse[0]-Kelvin)
+		text += fmt.Sprintf("beyond %s of %.4g to %.4g °C the nearest curve is shifted by Arrhenius' law; ", c.level, c.tj[len(c.tj)-1], c.tj[0])
 	}
 	if c.onTime == nil {
 		return text + "the heating time has no effect"

@@ -127,8 +127,28 @@ func (s *service) resultWarnings(r *Result, initial *yearlyDamage, aged *ageingR
 			warn("as it ages, the %s's Tj rises to %.1f °C, above its rating", d.Name, aged.atFailure.tjMax[j])
 		}
 	}
-	if b := s.options.Bench; b.Swing > 0 && !s.system.Law.Tested().Contains(b.Swing, b.OnTime) {
-		warn("the bench test (%g K for %g s) lies outside the law's tested range, so its cycles are an extrapolation", b.Swing, b.OnTime)
+	b := s.options.Bench
+	if reason := s.system.Law.Untested(b.Swing, b.mean(), b.OnTime); b.Swing > 0 && reason != "" {
+		warn("the bench test (%g K for %g s) lies outside the law's tested range, so its cycles are an extrapolation: %s",
+			b.Swing, b.OnTime, reason)
 	}
-	return warnings
+	return append(baseplateWarning(&r.Devices[r.Weakest], initial.cycles[r.Weakest]), warnings...)
+}
+
+// longOnTime is the heating time in s above which a cycle also strains the joints that lie far
+// from the chip. AQG 324 draws that line for its test with long cycles.
+const longOnTime = 15
+
+// baseplateWarning says if starts or long cycles do most of a device's damage in a year.
+func baseplateWarning(d *Device, year *damageAccumulator) []string {
+	cause, share := "cold starts", d.StartShare
+	if share <= 0.5 {
+		cause, share = fmt.Sprintf("cycles that stay hot for over %d s", longOnTime), year.long/year.damage
+	}
+	if !(share > 0.5) {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s do %.0f %% of the %s's damage; they also fatigue the solder of a module's baseplate, "+
+		"which is not in the law, so the life can be shorter; check it against the maker's curves for thermal cycling",
+		cause, 100*min(share, 1), d.Name)}
 }

@@ -129,6 +129,7 @@ type damageAccumulator struct {
 	law                    lifetime.Law
 	count, damage          float64
 	swing, mean, logOnTime float64 // each times the damage
+	long                   float64 // the damage of the cycles above longOnTime
 	largest                rainflow.Cycle
 	variants               []lawVariant
 	varied                 []float64 // the damage under each variant
@@ -159,6 +160,9 @@ func (t *damageAccumulator) add(c rainflow.Cycle) {
 	t.swing += damage * c.Range
 	t.mean += damage * c.Mean
 	t.logOnTime += damage * math.Log(c.OnTime)
+	if c.OnTime > longOnTime {
+		t.long += damage
+	}
 	if c.Range > t.largest.Range {
 		t.largest = c
 	}
@@ -172,7 +176,7 @@ func (t *damageAccumulator) add(c rainflow.Cycle) {
 func (all accumulators) addTimes(others accumulators, n float64) {
 	for j, t := range all {
 		o := others[j]
-		t.count, t.damage = t.count+n*o.count, t.damage+n*o.damage
+		t.count, t.damage, t.long = t.count+n*o.count, t.damage+n*o.damage, t.long+n*o.long
 		t.swing, t.mean, t.logOnTime = t.swing+n*o.swing, t.mean+n*o.mean, t.logOnTime+n*o.logOnTime
 		if n > 0 && o.largest.Range > t.largest.Range {
 			t.largest = o.largest

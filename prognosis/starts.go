@@ -226,8 +226,9 @@ func (s *service) startWarnings(r *Result, initial *yearlyDamage) (warnings []st
 		warn("the runs of %.4g s are too short to warm up, so the starts lengthen the life; if some runs are longer, check the life with fewer starts_per_year too", o.runTime())
 	}
 	c := initial.cycles[j].largest
-	if r.Devices[j].StartShare > notable && !s.system.Law.Tested().Contains(c.Range, c.OnTime) {
-		warn("the cycle of a cold start (%.3g K for %.0f s) lies outside the law's tested range, so its damage is an extrapolation", c.Range, c.OnTime)
+	if reason := s.system.Law.Untested(c.Range, c.Mean, c.OnTime); r.Devices[j].StartShare > notable && reason != "" {
+		warn("the cycle of a cold start (%.3g K for %.0f s) lies outside the law's tested range, so its damage is an extrapolation: %s",
+			c.Range, c.OnTime, reason)
 	}
 	return warnings
 }

@@ -63,6 +63,9 @@ func (v *Validation) summary() []string {
 	if counted.UntestedShare > 0 {
 		text += fmt.Sprintf(" Cycles outside the law's tested range do %s of the damage.", output.Percent(counted.UntestedShare))
 	}
+	if reason := counted.UntestedReason; reason != "" && counted.UntestedShare >= 0.01 {
+		text += " " + describe.Sentence(describe.When(v.Sampled != nil, "in the first record, ")+reason)
+	}
 	verdict := v.weakest().Verdict
 	if verdict.Trust == spectral.Unreliable { // its reason is among the warnings
 		return []string{text}

@@ -1,13 +1,16 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/lifetime"
 )
 
@@ -103,15 +106,36 @@ func (s *Study) lawName() string {
 	return strings.ToLower(name)
 }
 
-// factorWarning says if a Semikron law is left at the factor of another kind of chip than the switch.
-func (s *Study) factorWarning(c *device.Converter) string {
-	if !strings.HasPrefix(s.lawName(), "semikron") || s.doc.Law["factor"] != nil || s.doc.Law["a0"] != nil {
-		return ""
+// semikronPart matches the names of Semikron's modules.
+var semikronPart = regexp.MustCompile(`(?i)semikron|(^|[^a-z])(SK|SEMi)`)
+
+// semikronWarnings says where a study uses Semikron's published curves for a device that they are not for.
+func (s *Study) semikronWarnings(c *device.Converter) (warnings []string) {
+	if !strings.HasPrefix(s.lawName(), "semikron") || s.doc.Law["a0"] != nil {
+		return nil
 	}
+	if text := s.factorWarning(c); text != "" {
+		warnings = append(warnings, text)
+	}
+	if name := c.Switch.Name; s.doc.Switch.fromVendor() && !semikronPart.MatchString(name) {
+		warnings = append(warnings, warning.Assumed(fmt.Sprintf(
+			"the law, which is for Semikron's modules with aluminium bond wires, holds for %s too", cmp.Or(name, "this switch"))))
+	}
+	return warnings
+}
+
+// factorWarning says if the factor of a Semikron law is that of another kind of chip than the switch.
+func (s *Study) factorWarning(c *device.Converter) string {
 	const lead = "the law is for silicon IGBTs of up to 1200 V, but "
-	switch part := &c.Switch; {
-	case part.Kind == device.MOSFET || c.Inverter() && c.Synchronous() || strings.Contains(part.Name, "SiC"):
-		return lead + "the switch is a MOSFET; for SiC, Semikron gives a third of that life: set factor = 0.33 in [law], or factor = 1 to keep it"
+	part := &c.Switch
+	sic := part.Kind == device.MOSFET || c.Inverter() && c.Synchronous() || strings.Contains(part.Name, "SiC")
+	switch volts := cmp.Or(part.Ratings.Voltage, c.VDC); {
+	case sic && volts > 1200:
+		return fmt.Sprintf(lead+"the switch is a MOSFET for %.0f V; Semikron's factor = 0.33 is for SiC only up to 1200 V, "+
+			"so the life is not known; use the maker's curves, or tests of your own", volts)
+	case s.doc.Law["factor"] != nil:
+	case sic:
+		return lead + "the switch is a MOSFET; for SiC up to 1200 V, Semikron gives a third of that life: set factor = 0.33 in [law], or factor = 1 to keep it"
 	case part.Kind != device.Diode && part.Ratings.Voltage > 1200:
 		return lead + "the switch has a higher rating; for 1700 V, Semikron gives 0.65 of that life: set factor = 0.65 in [law], or factor = 1 to keep it"
 	}

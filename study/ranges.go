@@ -119,6 +119,7 @@ var plausible = []tableRanges{
 		within("factor diode_factor", 0.01, 15, "pu"), within("failure_probability", 0, 0.99, "pu"),
 		within("swing_min swing_max swing_test", 0, 250, "K"), within("t_on_min", 0, 30, "s"), within("t_on_floor", 0, 1, "s"),
 		within("t_on_max t_on_cap t_on.seconds", 1e-3, 3600, "s"), within("t_on_test", 1e-3, 1000, "s"), within("t_on.factor", 0.01, 50, "pu"),
+		within("tj_mean_min tj_mean_max tj_peak_min tj_peak_max", -60, 280, "°C"),
 		within("t_max_test", 40, 260, "°C"), within("n_test", 500, 1e12, "cycles"), within("t0", 0, 150, "K"), within("ar", 0.05, 1, "pu"),
 		within("alpha", 1, 30, ""), within("delta", -30, -1, ""), within("beta0", -20, 20, ""), within("beta2", 100, 3e4, "K"),
 		within("gamma beta3 beta4 beta5 beta6", -5, 0.2, ""), within("c", 0, 100, ""), within("alpha_scale ea_scale gamma_scale", 0.5, 2, "pu"),

@@ -127,10 +127,7 @@ func (s *Study) addParts(c *device.Converter) (warnings []string, err error) {
 // assumptions says what a valid system assumes that its author may not have meant.
 func (s *Study) assumptions(system *model.System) []string {
 	c := &system.Converter
-	warnings := s.unusedKeys(c)
-	if text := s.factorWarning(c); text != "" {
-		warnings = append(warnings, text)
-	}
+	warnings := append(s.unusedKeys(c), s.semikronWarnings(c)...)
 	if assumed := system.Law.Assumed(); len(assumed) > 0 {
 		warnings = append(warnings, "the law assumes "+strings.Join(assumed, ", ")+"; give your device's values in [law]")
 	}

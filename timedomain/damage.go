@@ -36,6 +36,7 @@ type deviceDamage struct {
 	counter        *rainflow.Counter
 	cycles, ripple float64
 	resolvedRipple float64 // the part of ripple that an Envelope shows
+	rippleCycle    rippleSums
 
 	// Scratch space.
 	batch  []rainflow.Cycle
@@ -50,6 +51,7 @@ const listLen = 128
 type cycleList struct {
 	swing, mean, onTime, count, damage [listLen]float64
 	periods, end                       [listLen]float64 // only of a ripple: its count with the cycle that the counter has got, and a time in s
+	hz                                 [listLen]float64 // only of a ripple
 }
 
 func (l *cycleList) set(k int, swing, mean, onTime, count float64) {
@@ -195,6 +197,7 @@ func (acc *damageAccumulator) count(p *tjBatch) {
 			damage += a.law.Damage(r.second, r.centre+r.valley+r.second/2, r.onShare/r.f)
 		}
 		a.ripple, a.resolvedRipple = a.ripple+r.periods*damage, a.resolvedRipple+r.resolved*damage
+		a.rippleCycle.add(r.periods*damage, RippleCycle{swing, r.centre + r.valley + swing/2, r.onShare / r.f, r.f})
 	}
 }
 
@@ -219,7 +222,7 @@ func (acc *damageAccumulator) finish(devices []Device) error {
 	for j, a := range acc.sums {
 		acc.count(acc.filling[j])
 		d := &devices[j]
-		d.RippleDamage = max(a.ripple-a.resolvedRipple, 0)
+		d.RippleDamage, d.Ripple = max(a.ripple-a.resolvedRipple, 0), a.rippleCycle.mean()
 		if acc.envelopes != nil {
 			d.Envelope = &acc.envelopes[j].Envelope
 			d.Tj, d.Envelope.RippleDamage = d.Envelope.slowSwings(), d.RippleDamage
@@ -227,7 +230,7 @@ func (acc *damageAccumulator) finish(devices []Device) error {
 		if acc.counted {
 			failure = errors.Join(failure, a.counter.Close())
 			d.Damage, d.UntestedShare, d.Cycles = a.miner.Damage(), a.miner.UntestedShare(), a.cycles
-			d.RippleDamage = min(a.ripple, d.Damage)
+			d.RippleDamage, d.UntestedReason = min(a.ripple, d.Damage), a.miner.UntestedReason()
 		}
 	}
 	return failure

@@ -9,6 +9,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/drive"
+	"example.org/wearbode/internal/warning"
 )
 
 func (r *Result) warn(format string, args ...any) {
@@ -60,9 +61,8 @@ func (s *setup) checkRatings(ctx context.Context, r *Result, firstAboveRating [2
 	if c.Topology == device.Boost && s.inputs.minCurrent < -0.01*s.inputs.peakCurrent { // a smaller current may be noise
 		r.warn("the boost converter's current reverses, to %.4g A; that heats the other half of a two-way converter, which is not simulated", s.inputs.minCurrent)
 	}
-	if d := r.Devices[r.Weakest()]; d.UntestedShare > 0.5 {
-		r.warn("%.0f %% of the %s's damage comes from cycles outside the law's tested range, so the life is an extrapolation", 100*d.UntestedShare, d.Name)
-	}
+	d := &r.Devices[r.Weakest()]
+	r.Warnings = append(r.Warnings, warning.Untested(d.UntestedShare, "the "+d.Name+"'s damage", d.UntestedReason)...)
 	return nil
 }
 

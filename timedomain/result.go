@@ -38,6 +38,11 @@ type Device struct {
 	UntestedShare float64 // share of Damage, 0 to 1, from cycles outside the law's tested range
 	Cycles        float64 // number of cycles, ripple included
 
+	// UntestedReason says in words what puts UntestedShare outside the law's tests, and how far.
+	UntestedReason string
+	// Ripple is the typical cycle of RippleDamage. It is zero without a ripple.
+	Ripple RippleCycle
+
 	// TjMax is that of an inverter's hottest position, which need not be the weakest.
 	TjMin, TjMax, TjMean float64 // °C
 	MeanLoss             float64 // W

@@ -108,6 +108,7 @@ func (acc *damageAccumulator) addPeriods(p *tjBatch) {
 	for spans := range slices.Chunk(p.spans, listLen/2) {
 		l, n := &a.list, a.list.setRipples(spans, acc.envelopeHz)
 		a.ripple += floats.Dot(a.addList(n), l.periods[:n])
+		a.rippleCycle.addList(l, n)
 		for k := 0; k < n && acc.options.Cycles != nil; k++ {
 			if l.count[k] > 0 {
 				a.batch = append(a.batch, rainflow.Cycle{Range: l.swing[k], Mean: l.mean[k], Count: l.count[k], OnTime: l.onTime[k], Time: l.end[k]})
@@ -128,10 +129,10 @@ func (l *cycleList) setRipples(spans []averagedSpan, slowest float64) (n int) {
 		}
 		periods, onTime := s.f*s.length, s.onTime
 		l.set(n, s.swing, s.middle, onTime, math.Abs(periods-float64(num.Bit(s.spike)))) // rounding may leave just under one period
-		l.periods[n&(listLen-1)], l.end[n&(listLen-1)], n = periods, s.end, n+1
+		l.periods[n&(listLen-1)], l.end[n&(listLen-1)], l.hz[n&(listLen-1)], n = periods, s.end, s.f, n+1
 		if s.second > leastSecond*s.swing {
 			l.set(n, s.second, s.middle-(s.swing-s.second)/2, onTime, periods)
-			l.periods[n&(listLen-1)], l.end[n&(listLen-1)], n = periods, s.end, n+1
+			l.periods[n&(listLen-1)], l.end[n&(listLen-1)], l.hz[n&(listLen-1)], n = periods, s.end, s.f, n+1
 		}
 	}
 	return n

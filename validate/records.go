@@ -25,6 +25,7 @@ type RecordOptions struct {
 }
 
 // Sampled is a result whose Rainflow part is the mean over random records, each one pass.
+// Its UntestedReason and Ripple are those of the first record.
 type Sampled struct {
 	Result
 	Records int
@@ -81,8 +82,8 @@ func RunSpectrum(ctx context.Context, system model.System, load Spectrum, option
 // countRecord counts a mission whose samples are temperatures.
 func countRecord(ctx context.Context, mission model.Mission, law lifetime.Law, span bool) (*timedomain.Result, error) {
 	r, err := cycling.CountRecord(ctx, mission.Current, cycling.ForSpectrum, law, rainflow.Options{Step: mission.Step, Span: span}, nil)
-	d := timedomain.Device{Name: "switch", Damage: r.Damage, UntestedShare: r.UntestedShare, Cycles: r.Cycles,
-		TjMin: r.TjMin, TjMax: r.TjMax, TjMean: r.TjMean, MeanLoss: math.NaN()}
+	d := timedomain.Device{Name: "switch", Damage: r.Damage, UntestedShare: r.UntestedShare, UntestedReason: r.UntestedReason,
+		Cycles: r.Cycles, TjMin: r.TjMin, TjMax: r.TjMax, TjMean: r.TjMean, MeanLoss: math.NaN()}
 	return &timedomain.Result{Duration: mission.Duration(), Devices: []timedomain.Device{d}}, err
 }
 
@@ -94,6 +95,7 @@ func (r *Sampled) average(runs []*timedomain.Result) {
 	damages := make([][]float64, len(r.Devices))
 	for j := range r.Devices {
 		mean := timedomain.Device{Name: r.Devices[j].Name, TjMin: math.Inf(1), TjMax: math.Inf(-1)}
+		mean.UntestedReason, mean.Ripple = runs[0].Devices[j].UntestedReason, runs[0].Devices[j].Ripple
 		for _, run := range runs {
 			d := run.Devices[j]
 			damages[j] = append(damages[j], d.Damage)

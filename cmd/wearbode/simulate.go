@@ -79,6 +79,9 @@ func writeCountedDamage(text *strings.Builder, c app.Counted) {
 		detail += fmt.Sprintf("; %s lies outside the law's tested range", output.Percent(c.UntestedShare))
 	}
 	line(text, "Damage", "%s", detail)
+	if c.UntestedShare > shownShare && c.UntestedShare <= 0.5 { // above that, a warning says it
+		line(text, "Untested", "%s", c.UntestedReason)
+	}
 }
 
 func writeOtherDevice(text *strings.Builder, c app.Counted) {

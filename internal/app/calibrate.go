@@ -14,7 +14,6 @@ import (
 	"example.org/wearbode/internal/chart"
 	"example.org/wearbode/internal/table"
 	"example.org/wearbode/internal/usage"
-	"example.org/wearbode/lifetime"
 	"example.org/wearbode/lifetime/calibrate"
 	"example.org/wearbode/option"
 	"example.org/wearbode/profile"
@@ -75,10 +74,8 @@ func (r *CalibrateRequest) options(j *Job) (calibrate.Options, error) {
 	}
 	law, err := s.Law()
 	o.Law, o.Fixed = law.Name(), map[string]float64{}
-	plain, _ := lifetime.New(law.Name(), nil) // a law that needs the user's constants has no floor
-	published := plain.Constants()
 	for key, value := range law.Constants() {
-		if slices.Contains(append(table.BuildKeys(), "low_swing", "t_on_cap"), key) || key == "t_on_floor" && value != published[key] {
+		if slices.Contains(append(table.BuildKeys(), "low_swing", "t_on_cap"), key) || key == "t_on_floor" && s.Value("law.t_on_floor") != nil {
 			o.Fixed[key] = value
 		}
 	}

@@ -35,9 +35,10 @@ type RainflowResult struct {
 	*ProfileInfo
 	Law string `json:"law"`
 	Life
-	UntestedShare float64 `json:"untested_share"`
-	Count         float64 `json:"cycle_count"`
-	Cycles        []Cycle `json:"cycles"`
+	UntestedShare  float64 `json:"untested_share"`
+	UntestedReason string  `json:"untested_reason"`
+	Count          float64 `json:"cycle_count"`
+	Cycles         []Cycle `json:"cycles"`
 	Messages
 
 	Worst       Cycle   `json:"-"` // the one that does most damage
@@ -95,6 +96,7 @@ func (r *RainflowRequest) Run(j *Job) (*RainflowResult, error) {
 		sum.Warnings = append(sum.Warnings, warning.Assumed(text))
 	}
 	result.Life, result.UntestedShare, result.Count = newLife(sum.Damage, result.Duration, 0), sum.UntestedShare, sum.Cycles
+	result.UntestedReason = sum.UntestedReason
 	result.Messages = j.messages(record.Notes, record.Warnings, sum.Warnings)
 	return result, nil
 }

@@ -143,14 +143,15 @@ const kmColumn = "life_km"
 type Counted struct {
 	Device string `json:"device"`
 	Life
-	MissionDamage float64 `json:"mission_damage"`
-	RippleDamage  float64 `json:"ripple_damage"`
-	TjMin         float64 `json:"tj_min_c"`
-	TjMax         float64 `json:"tj_max_c"`
-	TjMean        float64 `json:"tj_mean_c"`
-	MeanLoss      float64 `json:"mean_loss_w"`
-	Cycles        float64 `json:"cycle_count"`
-	UntestedShare float64 `json:"untested_share"`
+	MissionDamage  float64 `json:"mission_damage"`
+	RippleDamage   float64 `json:"ripple_damage"`
+	TjMin          float64 `json:"tj_min_c"`
+	TjMax          float64 `json:"tj_max_c"`
+	TjMean         float64 `json:"tj_mean_c"`
+	MeanLoss       float64 `json:"mean_loss_w"`
+	Cycles         float64 `json:"cycle_count"`
+	UntestedShare  float64 `json:"untested_share"`
+	UntestedReason string  `json:"untested_reason"`
 }
 
 // countedDevices returns every device's result by its name.
@@ -158,7 +159,7 @@ func countedDevices(r *timedomain.Result) map[string]Counted {
 	devices := map[string]Counted{}
 	for _, d := range r.Devices {
 		devices[d.Name] = Counted{d.Name, newLife(d.Damage, r.Duration, r.Distance), max(d.Damage-d.RippleDamage, 0), d.RippleDamage,
-			d.TjMin, d.TjMax, d.TjMean, d.MeanLoss, d.Cycles, d.UntestedShare}
+			d.TjMin, d.TjMax, d.TjMean, d.MeanLoss, d.Cycles, d.UntestedShare, d.UntestedReason}
 	}
 	return devices
 }

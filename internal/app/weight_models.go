@@ -55,6 +55,7 @@ func (at *linearModel) checkFit(w *transfer.Weight, fit transfer.Fit) {
 	} else if excess := fit.Scale / w.Magnitude(peak); 20*math.Log10(excess) > fit.MaxErrorDB+1 {
 		at.Warnings = append(at.Warnings, fmt.Sprintf("outside the band the fit rises to %s times the peak of |W|; widen Options.Band", output.Number(excess)))
 	}
+	// W holds for every heating time, so only the outer bounds of the swing apply.
 	if law := at.system.LawOf(at.Device); !law.Pure() && !law.Tested().Contains(at.Swing, law.Tested().MinOnTime) {
 		at.Warnings = append(at.Warnings, fmt.Sprintf("the exponent α = %.3g is taken at a swing of %s K, outside the law's tested range", at.Law.Alpha, output.Number(at.Swing)))
 	}

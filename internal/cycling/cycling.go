@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/option"
@@ -33,12 +34,13 @@ const (
 
 // Record is the result of counting a record of Tj.
 type Record struct {
-	Damage        float64 // share of life
-	UntestedShare float64 // share of Damage, 0 to 1, from cycles outside the law's tested range
-	Cycles        float64
-	TjMin, TjMax  float64 // °C
-	TjMean        float64 // °C; NaN unless the record is in memory, as [model.Samples]
-	Warnings      []string
+	Damage         float64 // share of life
+	UntestedShare  float64 // share of Damage, 0 to 1, from cycles outside the law's tested range
+	UntestedReason string  // see [lifetime.Miner.UntestedReason]
+	Cycles         float64
+	TjMin, TjMax   float64 // °C
+	TjMean         float64 // °C; NaN unless the record is in memory, as [model.Samples]
+	Warnings       []string
 }
 
 // CountRecord streams a record in °C through the rainflow counter and Miner's sum. It refuses
@@ -78,16 +80,14 @@ func CountRecord(ctx context.Context, tj model.Signal, use Use, law lifetime.Law
 	if use == ForLife && (r.TjMin < coldest || r.TjMax > hottest) {
 		return Record{}, fmt.Errorf("the temperature runs from %.4g to %.4g; give a junction temperature in °C, without gaps", r.TjMin, r.TjMax)
 	}
-	r.Damage, r.UntestedShare = miner.Damage(), miner.UntestedShare()
+	r.Damage, r.UntestedShare, r.UntestedReason = miner.Damage(), miner.UntestedShare(), miner.UntestedReason()
 	if samples, ok := tj.(model.Samples); ok && use != Unchecked {
 		r.TjMean = stat.Mean(samples, nil) // one sum, so that the size of a chunk does not change its rounding
 	}
 	if r.TjMax > highestRating {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the record reaches %.4g °C, where no lifetime law holds", r.TjMax))
 	}
-	if r.UntestedShare > 0.5 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%.0f %% of the damage comes from cycles outside the law's tested range, so the life is an extrapolation", 100*r.UntestedShare))
-	}
+	r.Warnings = append(r.Warnings, warning.Untested(r.UntestedShare, "the damage", r.UntestedReason)...)
 	return r, nil
 }
 

@@ -134,7 +134,7 @@ func (f *Facts) AddLaw(law lifetime.Law) {
 	var constants []string
 	values := law.Constants()
 	for _, key := range slices.Sorted(maps.Keys(values)) {
-		if !slices.Contains([]string{"swing_min", "swing_max", "t_on_min", "t_on_max", "failure_probability"}, key) &&
+		if !strings.HasSuffix(key, "_min") && !strings.HasSuffix(key, "_max") && key != "failure_probability" &&
 			(key != "t_on_floor" || values[key] > 0) && (!strings.HasSuffix(key, "_scale") || values[key] != 1) {
 			constants = append(constants, key+" = "+output.List(values[key]))
 		}
@@ -142,13 +142,10 @@ func (f *Facts) AddLaw(law lifetime.Law) {
 	f.Add("Its constants", constants...)
 	f.Add("Typical values, not this device's", law.Assumed()...)
 	f.Add("Beyond its curves", law.Extrapolation())
-	r := law.Tested()
-	f.Add("Its tested range", When(!r.Known(), "not known"), bounds("swings", r.MinSwing, r.MaxSwing, "K"), bounds("t_on", r.MinOnTime, r.MaxOnTime, "s"))
-}
-
-// bounds describes a range, of which a zero end is not known.
-func bounds(name string, low, high float64, unit string) string {
-	return When(low+high > 0, name+Given(" from %s", low)+Given(" up to %s", high)+" "+unit)
+	tested := law.TestedConditions()
+	f.Add("Its tested range", append(tested, When(len(tested) == 0, "not known"))...)
+	f.Add("Not in the law", "the fatigue of a baseplate's solder, which starts and long cycles cause",
+		When(strings.HasPrefix(law.Name(), "semikron"), "Semikron's curves are for its own modules with aluminium bond wires"))
 }
 
 func (f *Facts) addMotor(s *model.System) {

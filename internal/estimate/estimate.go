@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"example.org/wearbode/internal/suggest"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/spectral"
@@ -44,6 +45,9 @@ type (
 		Tj                   spectral.Bands
 		TjMax                float64
 		Linear               model.SmallSignal
+
+		mean   float64 // °C, of the cycles of Swing
+		ripple timedomain.RippleCycle
 	}
 )
 
@@ -80,6 +84,32 @@ func (r *Result) warnOfUnreliable() {
 	if verdict := r.Devices[r.Weakest()].Verdict; verdict.Trust == spectral.Unreliable {
 		r.Warnings = append(r.Warnings, "the spectral estimate is unreliable. "+verdict.Reason)
 	}
+}
+
+// warnOfUntested says if the cycle that does most of a device's estimated damage lies outside the tests of its law.
+// The estimate counts no cycles, so it gives no share.
+func (r *Result) warnOfUntested(d *Device, law *lifetime.Law) {
+	if d.Damage == 0 {
+		return
+	}
+	cycle := d.ripple
+	if d.RippleDamage <= d.Damage/2 {
+		cycle = timedomain.RippleCycle{Swing: d.Swing, Mean: d.mean, OnTime: 1 / (2 * d.medianHz())}
+	}
+	if reason := law.Untested(cycle.Swing, cycle.Mean, cycle.OnTime); reason != "" {
+		r.Warnings = append(r.Warnings, warning.Extrapolated("most of the "+d.Name+"'s estimated damage", "in a typical cycle, "+reason))
+	}
+}
+
+// medianHz returns the frequency below which Tj's spectrum does half of its damage.
+func (d *Device) medianHz() (hz float64) {
+	sum := 0.0
+	for k, share := range spectral.DamageShares(d.Tj, d.Linear.Law) {
+		if hz, sum = d.Tj[k].Hz, sum+share; sum >= 0.5 {
+			break
+		}
+	}
+	return hz
 }
 
 // SingleMomentLinear is single moment on the Tj that the small-signal model gives.
@@ -131,4 +161,5 @@ func (d *Device) setDamages(all estimates, duration float64) {
 		d.Methods[method] = estimate.DamagePerSecond*duration + d.RippleDamage
 	}
 	d.Damage, d.Alpha, d.Swing = d.Methods[d.Method], all[d.Method].Law.Alpha, all[d.Method].Swing
+	d.mean = all[d.Method].Mean
 }

@@ -72,6 +72,9 @@ func (e *estimator) run(ctx context.Context) (*Result, error) {
 		}
 	}
 	r.warnOfUnreliable()
+	if !e.count { // else the simulation has warned, from its cycles
+		r.warnOfUntested(&r.Devices[r.Weakest()], &e.system.Law)
+	}
 	return r, nil
 }
 
@@ -240,6 +243,7 @@ func (e *estimator) addDevice(ctx context.Context, r *Result, index int) error {
 	}
 	simulated, law := e.simulated.Devices[index], e.system.LawOf(index)
 	d := Device{Name: simulated.Name, Method: cmp.Or(e.options.Method, spectral.AlphaNorm), Tj: a.Bands, TjMax: simulated.TjMax, RippleDamage: a.rippleDamage}
+	d.ripple = simulated.Ripple
 	if e.options.Welch {
 		var lost float64
 		if d.Tj, lost, err = e.welch(a.record); err != nil {

@@ -99,11 +99,12 @@ func (r Records) lostShare(spectrum spectral.Bands) float64 {
 // The ripple depends on the current's distribution, its speed of change and Tj together, which no spectrum holds.
 type inverterRecords struct {
 	analyses []*spectral.Analysis
-	slow     spectral.Estimate // by the α-norm
-	ripple   float64           // its damage, 1/s
-	height   float64           // K that it adds to the damaging swings
-	highTj   float64           // °C, three deviations above the mean of its peaks
-	partial  bool              // the records lack a part of the spectrum of Tj
+	slow     spectral.Estimate      // by the α-norm
+	ripple   float64                // its damage, 1/s
+	cycle    timedomain.RippleCycle // of the ripple, in the last record
+	height   float64                // K that it adds to the damaging swings
+	highTj   float64                // °C, three deviations above the mean of its peaks
+	partial  bool                   // the records lack a part of the spectrum of Tj
 }
 
 // addRecords fills the records of each device. Their seeds differ from those of validate.RunSpectrum, which checks them.
@@ -132,6 +133,7 @@ func (s Spectrum) addRecords(ctx context.Context, system *model.System, spectra 
 			r.slow = a.Estimate
 			r.slow.DamagePerSecond = slow
 			r.analyses = append(r.analyses, a.Analysis)
+			r.cycle = e.simulated.Devices[j].Ripple
 			r.height += a.RippleHeight / records
 			r.ripple += a.rippleDamage / mission.Duration() / records
 			r.highTj += (a.Mean + 3*math.Sqrt(a.Bands.Variance())) / records

@@ -62,9 +62,7 @@ func FromSpectrum(ctx context.Context, system model.System, load Spectrum, optio
 		r.Warnings = append(r.Warnings, "for a spectrum, the current limit is taken to act behind the loop")
 	}
 	r.warnOfUnreliable()
-	if d, tested := r.Devices[r.Weakest()], system.Law.Tested(); d.Damage > 0 && (d.Swing < tested.MinSwing || tested.MaxSwing > 0 && d.Swing > tested.MaxSwing) {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("most of the %s's damage comes from swings near %.3g K, outside the law's tested range, so the life is an extrapolation", d.Name, d.Swing))
-	}
+	r.warnOfUntested(&r.Devices[r.Weakest()], &system.Law)
 	return r, nil
 }
 
@@ -136,7 +134,7 @@ func (s tjSpectrum) estimate(method spectral.Method, law lifetime.Law) (Device, 
 		}
 		d.Verdict = spectral.JudgeSpectrum(all[method], s.bands, s.gaussian, law)
 	} else {
-		all[spectral.AlphaNorm], d.RippleDamage = s.records.slow, s.records.ripple
+		all[spectral.AlphaNorm], d.RippleDamage, d.ripple = s.records.slow, s.records.ripple, s.records.cycle
 		d.Verdict = s.records.verdict(all[method].DamagePerSecond)
 	}
 	d.setDamages(all, 1)

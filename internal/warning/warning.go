@@ -25,6 +25,20 @@ func Implausible(value, plausible, remedy string) string {
 // Stray words a warning about a reading that lies far from the rest of its record.
 func Stray(reading, rest string) string { return reading + stray + rest }
 
+// Untested returns a warning if most of a damage comes from cycles outside the law's tested range.
+// It takes that share from 0 to 1, words for the damage, and the reason that the law gives.
+func Untested(share float64, damage, reason string) []string {
+	if !(share > 0.5) {
+		return nil
+	}
+	return []string{Extrapolated(fmt.Sprintf("%.0f %% of %s", 100*share, damage), reason)}
+}
+
+// Extrapolated says that a part of a damage comes from cycles outside the law's tested range.
+func Extrapolated(part, reason string) string {
+	return part + " comes from cycles outside the law's tested range, so the life is an extrapolation: " + reason
+}
+
 // Ordered joins lists of warnings in the order given, without repeats, with implausible values first and the
 // routine assumptions last. Give those about the inputs first: where an input is wrong, nothing else matters.
 func Ordered(lists ...[]string) []string {

@@ -204,3 +204,23 @@ func TestSKiM63(t *testing.T) {
 		expect.Near(t, "the written law", law.Cycles(c.Swing, c.Mean, c.OnTime), r.Fitted[i], 1e-5)
 	}
 }
+
+func TestTheFittedLawKnowsItsOwnTests(t *testing.T) {
+	for _, name := range []string{"semikron-baseplate", "skim63", "cips08", "norris-landzberg"} {
+		tests := drawTests("semikron-baseplate", map[string]float64{"t_on_floor": 0}, 30, 0.05, 3)
+		truth := expect.Must(lifetime.New("semikron-baseplate", map[string]float64{"t_on_floor": 0}))
+		for _, c := range []Test{{Swing: 35, Mean: 150, OnTime: 0.01}, {Swing: 40, Mean: 0, OnTime: 10}} {
+			c.Cycles = truth.Cycles(c.Swing, c.Mean, c.OnTime)
+			tests = append(tests, c)
+		}
+		law := mustFit(t, append(tests, Test{Swing: 60, Mean: 170, OnTime: 1, Cycles: 100, Survived: true}), Options{Law: name}).Law
+		for _, c := range tests {
+			if reason := law.Untested(c.Swing, c.Mean, c.OnTime); reason != "" {
+				t.Errorf("%s takes one of its tests for untested: %s", name, reason)
+			}
+		}
+		expect.Contains(t, law.Untested(60, 170, 1), "170 °C, above the 150 °C tested")
+		expect.Contains(t, law.Untested(60, -5, 1), "-5 °C, below the 0 °C tested")
+		expect.Near(t, name+"'s floor", law.Constants()["t_on_floor"], 0.01, 0)
+	}
+}

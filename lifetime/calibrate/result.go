@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -66,6 +67,15 @@ func (f *fit) section(constants []Constant) map[string]float64 {
 	} else {
 		delete(s, "t_on_min")
 		delete(s, "t_on_max")
+	}
+	var means []float64
+	for _, t := range f.tests {
+		if !t.Survived {
+			means = append(means, num.Round(t.Mean, 12)) // a mean may be a difference of two columns
+		}
+	}
+	if !floats.HasNaN(means) {
+		s["tj_mean_min"], s["tj_mean_max"] = slices.Min(means), slices.Max(means)
 	}
 	return s
 }
