@@ -45,6 +45,9 @@ type Mission struct {
 	ID    Signal // A: the motor's i_d as it was logged, in place of the one with the least current
 
 	Distance float64 // m that a vehicle travels in one pass; 0 if there is none
+	// Slope, as rise over run, is that of the vehicle's road if it was a column. The torque holds
+	// it already: reports show its range, no simulation reads it, and it may have another step.
+	Slope Signal
 
 	// OuterError is set in the mission that leaves an outer loop, and is otherwise nil.
 	OuterError *OuterError

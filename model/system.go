@@ -34,6 +34,7 @@ type System struct {
 	Motor *drive.Motor
 	// Vehicle, if not nil, is the one from which the missions' torque and speed came. Reports show it, and no simulation reads it.
 	Vehicle *drive.Vehicle
+	Slope   float64 // rise over run, of that vehicle's road; likewise only for reports
 }
 
 // Reference returns the name and the unit of the reference: current in A, or with a motor, torque in Nm.

@@ -9,6 +9,7 @@ import (
 
 	"example.org/wearbode/design"
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/columns"
 	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/designtext"
 	"example.org/wearbode/internal/output"
@@ -44,7 +45,11 @@ func (d Design) Write(ctx context.Context, w io.Writer, about About) error {
 	if err != nil {
 		return err
 	}
-	p.Sections = append(p.Sections, describe.About(about).Assumptions(describe.System(d.Given)))
+	ranges, err := columns.RangesOf(d.Missions...)
+	if err != nil {
+		return err
+	}
+	p.Sections = append(p.Sections, describe.About(about).Assumptions(describe.System(d.Given, ranges)))
 	return p.Write(w)
 }
 

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/columns"
 	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
@@ -28,6 +29,15 @@ type Member struct {
 	Result   *validate.Result // from [validate.Run]; nil if that failed
 	Err      error            // why it failed
 	Warnings []string         // those that Result does not hold
+
+	ranges columns.Ranges
+}
+
+// ReadColumns keeps the ranges of the columns of the member's mission, such as an ambient temperature.
+// The page then shows them in place of the system's constants.
+func (m *Member) ReadColumns(mission model.Mission) (err error) {
+	m.ranges, err = columns.RangesOf(mission)
+	return err
 }
 
 // scatterPoint is a member's place in the scatter plot.
@@ -123,7 +133,11 @@ func (f Fleet) Write(w io.Writer, system model.System, about About) error {
 	if len(warnings) > 0 {
 		p.Sections = append(p.Sections, page.Section{Title: "Warnings by profile", Blocks: []page.Block{page.Facts(warnings)}})
 	}
-	p.Sections = append(p.Sections, describe.About(about).Assumptions(describe.System(system)))
+	ranges := columns.Ranges{}
+	for _, m := range lives {
+		ranges.Join(m.ranges)
+	}
+	p.Sections = append(p.Sections, describe.About(about).Assumptions(describe.System(system, ranges)))
 	return p.Write(w)
 }
 

@@ -10,6 +10,7 @@ import (
 	"example.org/wearbode/device"
 	"example.org/wearbode/drive"
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/columns"
 	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
@@ -46,7 +47,7 @@ func cellEdges(values []float64, cells int) []float64 {
 }
 
 // plane draws the operating points over torque and speed, coloured by a device's damage.
-func (r *motorRecord) plane(system *model.System, index int) page.Figure {
+func (r *motorRecord) plane(system *model.System, ranges columns.Ranges, index int) page.Figure {
 	const speedCells, torqueCells, decades = 48, 28, 4
 	heat := &chart.HeatMap{X: cellEdges(r.rpm, speedCells), Y: cellEdges(r.torque, torqueCells)}
 	for range len(heat.X) - 1 {
@@ -70,21 +71,28 @@ func (r *motorRecord) plane(system *model.System, index int) page.Figure {
 	}
 	x := chart.Axis{Label: "Speed (rpm)", Min: heat.X[0], Max: heat.X[len(heat.X)-1]}
 	y := chart.Axis{Label: "Torque (Nm)", Min: heat.Y[0], Max: heat.Y[len(heat.Y)-1]}
-	limits := torqueLimits(system, x, y)
+	volts := []float64{system.Converter.VDC}
+	if r, ok := ranges[columns.VDC]; ok {
+		volts = slices.Compact([]float64{r.Low, r.High})
+	}
+	var limits []chart.Series
+	for k, vDC := range volts {
+		limits = append(limits, torqueLimits(system, vDC, []chart.Color{chart.Red, chart.Black}[k], x, y)...)
+	}
 	return page.Figure{
 		Chart: chart.Figure{X: x, Panels: []chart.Panel{{Y: y, Heat: heat, Series: limits, Height: 1.4}}},
 		Caption: "The operating points of one pass. The damage of each cycle goes to the point at which Tj peaks. The palest cells do almost no damage, and blank cells do not occur. " +
 			"The motor drives where torque and speed have the same sign, and brakes elsewhere." +
-			describe.When(len(limits) > 0, " The limit is that of voltage and current, at "+output.Number(system.Converter.VDC)+" V."),
+			describe.When(len(limits) > 0, " The limit is that of voltage and current, at "+describe.Value(ranges, columns.VDC, system.Converter.VDC)+"."),
 	}
 }
 
-// torqueLimits returns the largest torque in each direction, where it lies within the axes.
-func torqueLimits(system *model.System, x, y chart.Axis) (lines []chart.Series) {
-	motor, name := system.Motor, "the motor's limit"
-	voltage := motor.MaxVoltage(&system.Converter, system.Converter.VDC)
+// torqueLimits returns the largest torque in each direction at a DC voltage in V, where it lies within the axes.
+func torqueLimits(system *model.System, vDC float64, color chart.Color, x, y chart.Axis) (lines []chart.Series) {
+	motor, name := system.Motor, "the motor's limit at "+output.Number(vDC)+" V"
+	voltage := motor.MaxVoltage(&system.Converter, vDC)
 	for _, edge := range []float64{y.Min, y.Max} {
-		line, shown := chart.Series{Name: name, X: floats.Span(make([]float64, 200), x.Min, x.Max), Color: chart.Red, Dashed: true}, false
+		line, shown := chart.Series{Name: name, X: floats.Span(make([]float64, 200), x.Min, x.Max), Color: color, Dashed: true}, false
 		for _, rpm := range line.X {
 			torque := math.NaN()
 			if s := motor.Solve(edge, rpm*drive.RPM, voltage); s.Limited {

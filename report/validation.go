@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/internal/chart"
+	"example.org/wearbode/internal/columns"
 	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
@@ -29,6 +30,7 @@ type Validation struct {
 	mission model.Mission     // for a spectrum, only its step
 	load    validate.Spectrum // zero for a mission
 	options validate.Options
+	ranges  columns.Ranges // of the mission's columns
 
 	*recorder
 	currentPSD, lossPSD spectral.Bands // as simulated; the loss is the weakest device's
@@ -43,8 +45,11 @@ func Validate(ctx context.Context, system model.System, mission model.Mission, o
 	if v.Result, err = validate.Run(ctx, system, mission, options); err != nil {
 		return nil, err
 	}
+	if v.ranges, err = columns.RangesOf(mission); err != nil {
+		return nil, err
+	}
 	if v.motor != nil {
-		v.plane = new(v.motor.plane(&system, v.Result.Weakest()))
+		v.plane = new(v.motor.plane(&system, v.ranges, v.Result.Weakest()))
 	}
 	return v, v.takeSpectra(ctx)
 }
@@ -200,7 +205,8 @@ func (v *Validation) damageFigure() page.Figure {
 		sum.Series = append(sum.Series, cumulative("rainflow, a cycle at 1/(2 t_on)", counted, damage, chart.Black))
 	}
 	if fOut := v.rippleFrequency(); fOut > 0 {
-		caption += fmt.Sprintf(" The ripple's damage is drawn at %s Hz%s.", output.Number(fOut), describe.When(v.mission.FOut != nil || v.mission.Speed != nil, ", the mean output frequency"))
+		caption += fmt.Sprintf(" The ripple's damage is drawn at %s Hz%s.", output.Number(fOut),
+			describe.When(v.mission.FOut != nil || v.mission.Speed != nil, ", the mean magnitude of the output frequency, weighted by that damage"))
 	}
 	bars := thirdOctaveBars(hz, shares)
 	panels := []chart.Panel{{Y: chart.Axis{Label: "Damage (%)"}, Series: []chart.Series{bars}}, sum}
@@ -238,12 +244,12 @@ func (v *Validation) sharesByFrequency() (hz, shares []float64) {
 	return hz, shares
 }
 
-// rippleFrequency returns an inverter's output frequency in Hz, or 0 if no ripple does damage.
+// rippleFrequency returns the output frequency in Hz at which an inverter's ripple does its damage, or 0 if no ripple does damage.
 func (v *Validation) rippleFrequency() float64 {
 	if v.weakest().RippleDamage == 0 {
 		return 0
 	}
-	return math.Abs(v.system.Converter.FOut)
+	return v.Result.Rainflow.Devices[v.Result.Weakest()].Ripple.Hz
 }
 
 // thirdOctaveBars adds up shares at rising frequencies into bars of a third of an octave, in per cent.

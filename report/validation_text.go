@@ -63,8 +63,9 @@ func (v *Validation) summary() []string {
 	if counted.UntestedShare > 0 {
 		text += fmt.Sprintf(" Cycles outside the law's tested range do %s of the damage.", output.Percent(counted.UntestedShare))
 	}
-	if reason := counted.UntestedReason; reason != "" && counted.UntestedShare >= 0.01 {
-		text += " " + describe.Sentence(describe.When(v.Sampled != nil, "in the first record, ")+reason)
+	// Above one half, a mission's warning gives the reason.
+	if share := counted.UntestedShare; share >= 0.01 && (share <= 0.5 || v.Sampled != nil) && counted.UntestedReason != "" {
+		text += " " + describe.Sentence(describe.When(v.Sampled != nil, "in the first record, ")+counted.UntestedReason)
 	}
 	verdict := v.weakest().Verdict
 	if verdict.Trust == spectral.Unreliable { // its reason is among the warnings
@@ -131,14 +132,8 @@ func (v *Validation) loadFacts() page.Facts {
 	if e := v.Result.Rainflow.OuterError; e != nil {
 		f.Add("Error of the outer loop", output.Number(e.RMS)+" RMS", output.Number(e.Peak)+" at its peak", "in the unit of the plant's output")
 	}
-	if v.system.Motor != nil {
-		f.Add("Motor currents", describe.When(m.ID != nil, "as logged"), describe.When(m.ID == nil, "the least that give the torque, with field weakening"))
-	}
 	f.Add("Repetition", describe.When(m.Once, "a single run from ambient; cycles that do not close count as half cycles"),
 		describe.When(!m.Once, "the mission repeats without a break, so the temperatures are periodic and every cycle closes"))
-	f.Add("Columns that replace a constant below", describe.When(m.Ambient != nil, "ambient"), describe.When(m.VDC != nil, "DC voltage"),
-		describe.When(m.FOut != nil, "output frequency"), describe.When(m.ModulationIndex != nil, "modulation index"), describe.When(m.Angle != nil, "power factor"),
-		describe.When(m.FSw != nil, "switching frequency"))
 	return page.Facts(f)
 }
 
@@ -148,10 +143,10 @@ func (v *Validation) systemFacts() page.Facts {
 	switch v.load.Of {
 	case validate.Loss:
 		f.Add("Switch thermal network", describe.Foster(v.system.Converter.Switch.Thermal))
-		f.AddCooling(&v.system)
+		f.AddCooling(&v.system, nil)
 	case validate.Temperature:
 	default:
-		return describe.System(v.system)
+		return describe.System(v.system, v.ranges)
 	}
 	f.AddLaw(v.system.Law)
 	return page.Facts(f)
@@ -170,7 +165,8 @@ func (v *Validation) methodFacts() page.Facts {
 	if v.samples > 0 {
 		l := d.Linear
 		_, unit := v.system.Reference()
-		f.Add("Linear model", fmt.Sprintf("the loss has a slope of %s W/%s at the mean of %s %[2]s and %.1[4]f °C", output.Number(l.Slope), unit, output.Number(l.Current), l.Tj))
+		f.Add("Linear model", fmt.Sprintf("the loss has a slope of %s W/%s at the mean of %s %[2]s and %.1[4]f °C", output.Number(l.Slope), unit, output.Number(l.Current), l.Tj),
+			describe.OneValueEach(&v.system, v.ranges))
 	}
 	f.Add("Not covered", "the scatter between devices, losses that grow with age, and all causes of failure other than power cycling")
 	return page.Facts(f)

@@ -52,7 +52,8 @@ func (c *Case) Close() error {
 
 // Open reads the profile at path, with every column that the study names, and
 // returns it with the study's system. Where a column replaces one of the system's
-// constants, that holds the column's mean. The empty path gives the built-in racetrack laps.
+// constants, that holds a typical value: the column's mean, or for an inverter's speed, output frequency, modulation
+// index and power factor, the mean magnitude under load. The empty path gives the built-in racetrack laps.
 func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, error) {
 	if path == "" {
 		return s.openLaps(ctx, options)
@@ -136,7 +137,7 @@ func (s *Study) assemble(ctx context.Context, c *Case, values column, extra []co
 		if in.columns[q.key], err = c.inSI(q.key, extra[k]); err != nil {
 			return fmt.Errorf("%s: %w", c.Name, warning.Explain(err, c.Warnings))
 		}
-		if in.typical[q.key], _, err = meanAndPeak(in.columns[q.key]); err != nil {
+		if in.typical[q.key], err = typicalOf(q.key, in.columns[q.key]); err != nil {
 			return err
 		}
 	}
@@ -162,6 +163,9 @@ func (s *Study) assemble(ctx context.Context, c *Case, values column, extra []co
 		setReference = s.setTorque
 	}
 	if err := setReference(c, in, peak); err != nil {
+		return err
+	}
+	if err := s.setTypical(c, in); err != nil {
 		return err
 	}
 	if err := s.checkOuter(ctx, c); err != nil || !s.doc.Converter.Parallel.auto {

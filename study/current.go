@@ -76,11 +76,6 @@ func (s *Study) fromPower(c *Case, in *signals) (err error) {
 	if q := s.doc.Profile.ReactivePower; q != nil && converter.Inverter() {
 		m.Current = combined{in.values, in.columns[q.key], q.number, math.Hypot}
 		m.Angle = combined{in.values, in.columns[q.key], q.number, func(p, q float64) float64 { return math.Atan2(q, p) }}
-		p, _, err := meanAndPeak(in.values)
-		if err != nil {
-			return err
-		}
-		converter.PowerFactor = math.Cos(math.Atan2(q.or(in.typical), p))
 	} else if converter.Inverter() {
 		m.Current = combined{m.Current, in.columns["converter.power_factor"], converter.PowerFactor, divide}
 	}

@@ -87,7 +87,7 @@ func TestMotorColumnsAreInTheUnitsOfTheirHeaders(t *testing.T) {
 		c := expect.Must(open(t, path, "time_s,battery_a,"+header+"\n0,5,0.1,30\n0.01,6,-0.2,-60\n", study.Options{}))
 		wantSignal(t, header, c.Mission.Current, 0.1*want[0], -0.2*want[0])
 		wantSignal(t, header, c.Mission.Speed, 30*want[1], -60*want[1])
-		expect.Near(t, "the motor's own speed", c.System.Motor.Speed, -45*want[1], 1e-12)
+		expect.Near(t, "the motor's own speed", c.System.Motor.Speed, -50*want[1], 1e-12) // weighted by the torque
 		if bare := header == "torque,speed"; warned(c, "is in rpm") != bare || warned(c, "is in Nm") != bare {
 			t.Errorf("%s gives the warnings %q", header, c.Warnings)
 		}

@@ -36,22 +36,15 @@ func (s *Study) setTorque(c *Case, in *signals, peak float64) (err error) {
 	if err != nil {
 		return err
 	}
-	meanTorque, topTorque, err := meanAndPeak(m.Current)
+	_, topTorque, err := meanAndPeak(m.Current)
 	if s.profileIsOuterReference() { // the torque is known only behind the loop
-		meanTorque, topTorque = 0, 0
+		topTorque = 0
 	}
 	if err != nil || m.Speed == nil {
 		return cmp.Or(err, s.checkLoad(&c.System, topTorque, math.Abs(motor.Speed)))
 	}
-	// The motor's own speed is the mean magnitude, since the mean of an axis that moves back and forth is zero.
-	// Its sign makes the mean torque drive or brake as the mission does on average.
-	magnitude, topSpeed, err := meanAndPeak(combined{m.Speed, nil, 0, math.Hypot})
-	power, _, errPower := meanAndPeak(combined{m.Speed, m.Current, 0, func(speed, torque float64) float64 { return speed * torque }})
-	if power*meanTorque < 0 {
-		magnitude = -magnitude
-	}
-	setSpeed(&c.System, magnitude)
-	return cmp.Or(err, errPower, s.checkLoad(&c.System, topTorque, topSpeed), c.warnOfCoarseLaunch(topTorque))
+	_, topSpeed, err := meanAndPeak(m.Speed)
+	return cmp.Or(err, s.checkLoad(&c.System, topTorque, topSpeed), c.warnOfCoarseLaunch(topTorque))
 }
 
 // warnOfCoarseLaunch warns if the steps are too long to show the low speeds of a launch under much of the largest torque in Nm.

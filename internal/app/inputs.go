@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.org/wearbode/internal/columns"
 	"example.org/wearbode/internal/inmemory"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/progress"
@@ -129,7 +130,8 @@ type missionSet struct {
 	system   model.System
 	missions []model.Mission
 	names    []string
-	column   string // of the first profile
+	column   string         // of the first profile
+	ranges   columns.Ranges // of the missions' columns, after readRanges
 	inputs   []io.Closer
 	Messages
 }
@@ -152,6 +154,11 @@ func (m *missionSet) open(j *Job, in *Inputs, s *study.Study, path string) error
 	m.inputs = append(m.inputs, c)
 	m.add(c.Notes, c.Warnings)
 	return nil
+}
+
+func (m *missionSet) readRanges() (err error) {
+	m.ranges, err = columns.RangesOf(m.missions...)
+	return err
 }
 
 // durations names each mission with the duration of a pass, in which a wrong unit of time shows.

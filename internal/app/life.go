@@ -90,7 +90,7 @@ func (r *LifeRequest) Run(j *Job) (*LifeResult, error) {
 		durations[k] = float64(cmp.Or(duties[k].Tj, duties[k].Mission.Current).Len()) * duties[k].Mission.Step
 	}
 	options, warnings, err := s.Prognosis(set.system)
-	if err != nil {
+	if err := cmp.Or(err, set.readRanges()); err != nil {
 		return nil, err
 	}
 	if r.Changes.Ageing == nil {

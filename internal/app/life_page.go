@@ -38,7 +38,7 @@ func (r *LifeResult) page(set *missionSet, study string) page.Page {
 	if r.Recorded {
 		facts.AddLaw(set.system.Law)
 	} else {
-		facts = describe.Facts(describe.System(set.system))
+		facts = describe.Facts(describe.System(set.system, set.ranges))
 	}
 	p.Sections = append(p.Sections, about.Assumptions(page.Facts(facts)))
 	return p

@@ -4,8 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
+	"example.org/wearbode/internal/columns"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/model"
 	"example.org/wearbode/prognosis"
 )
@@ -126,8 +127,8 @@ func newLifeResult(set *missionSet, durations []float64, o prognosis.Options, fo
 		Ageing: cmp.Or(o.Ageing.Model, prognosis.NoAgeing), Bench: BenchTest(o.Bench),
 		Messages: messages, Found: found, Options: o, Ambient: fmt.Sprintf("%g °C", set.system.Cooling.Ambient),
 	}
-	if slices.ContainsFunc(set.missions, func(m model.Mission) bool { return m.Ambient != nil }) {
-		r.Ambient = "the profile's ambient at that time"
+	if ambient, ok := set.ranges[columns.Ambient]; ok {
+		r.Ambient = "the profile's ambient at that time (" + describe.Range(columns.Ambient, ambient) + ")"
 	}
 	if starts := o.StartsPerYear; starts != nil && *starts > 0 && len(found.Duties) > 1 {
 		r.Notes = append(r.Notes, "each start leads into one mission, and the missions share the starts as they share the time; "+

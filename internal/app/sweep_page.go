@@ -50,7 +50,7 @@ func (r *SweepResult) page(study string) page.Page {
 		if r.Study.SweepLife == nil {
 			shown = fmt.Sprintf("those of variant %d", r.succeeded()[0].Variant)
 		}
-		facts = append(page.Facts{{Name: "The values below", Value: shown}}, describe.System(r.system)...)
+		facts = append(page.Facts{{Name: "The values below", Value: shown}}, describe.System(r.system, r.ranges)...)
 	}
 	p.Sections = append(p.Sections, about.Assumptions(facts))
 	return p

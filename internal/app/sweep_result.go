@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.org/wearbode/internal/columns"
 	"example.org/wearbode/internal/sweep"
 	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/model"
@@ -34,7 +35,8 @@ type SweepResult struct {
 	Shard  Shard `json:"-"`
 
 	axes       []*sweep.Axis
-	system     model.System // of the study as it stands, or else of the first variant with a result
+	system     model.System   // of the study as it stands, or else of the first variant with a result
+	ranges     columns.Ranges // of the columns of that system's mission; only for a report
 	hasVehicle bool
 }
 

@@ -1,11 +1,13 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"sync"
 
+	"example.org/wearbode/internal/columns"
 	"example.org/wearbode/internal/sweep"
 	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/profile"
@@ -32,17 +34,21 @@ func (w *variantRunner) runAll(variants []sweep.Variant, result *SweepResult) er
 		}
 	}
 	bar := w.job.progress(fmt.Sprintf("%d variants", len(rows)-1))
+	var err error
 	for k, pending := range startAll(rows, w.run) {
 		row := <-pending
 		if c := row.opened; result.ProfileInfo == nil && row.SweepLife != nil {
 			result.ProfileInfo, result.system = caseInfo(c), c.System
 			result.add(c.Notes, nil)
+			if w.request.Report != "" {
+				result.ranges, err = columns.RangesOf(c.Mission)
+			}
 		}
 		row.opened = nil
 		bar.Set(float64(k) / float64(len(rows)))
 	}
 	bar.Stop()
-	if err := w.job.Context.Err(); err != nil {
+	if err := cmp.Or(w.job.Context.Err(), err); err != nil {
 		return err
 	}
 	result.Study, result.Rows = rows[0], rows[1:]

@@ -114,6 +114,11 @@ func (r *ValidateRequest) runProfile(j *Job, s *study.Study, c *study.Case, bar 
 		return nil, err
 	}
 	result.member = report.Member{Name: c.Name, Result: withoutSpectra(*found), Warnings: inputs.Warnings}
+	if r.Report != "" && len(r.Profiles) > 1 {
+		if err := result.member.ReadColumns(c.Mission); err != nil {
+			return nil, err
+		}
+	}
 	return result, r.save(j, found)
 }
 
@@ -153,12 +158,7 @@ func (r *ValidateRequest) writeFleet(j *Job, s *study.Study, results *FleetResul
 	if err := j.write(r.Plot, func(w io.Writer) error { return fleet.WritePlot(w, r.Plot) }); err != nil || len(r.Profiles) <= 1 {
 		return err
 	}
-	return j.write(r.Report, func(w io.Writer) error {
-		if _, _, err := s.System(); err != nil {
-			about.Notes = append(about.Notes, "where the study takes a value from a column, this page shows its mean in "+first.File)
-		}
-		return fleet.Write(w, first.system, about)
-	})
+	return j.write(r.Report, func(w io.Writer) error { return fleet.Write(w, first.system, about) })
 }
 
 func (r *ValidateRequest) runSpectrum(j *Job) (*ValidateResult, error) {

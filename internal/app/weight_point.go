@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"example.org/wearbode/drive"
+	"example.org/wearbode/internal/columns"
+	"example.org/wearbode/internal/describe"
 	"example.org/wearbode/internal/estimate"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/usage"
@@ -83,10 +85,21 @@ func (r *WeightRequest) onMission(j *Job, s *study.Study, at *linearModel) (err 
 	if err == nil && r.Input == "current" && at.system.Motor != nil {
 		at.system, err = at.OfPhaseCurrent(j.Context, at.system, &set.missions[0])
 	}
-	if err != nil {
+	if err := cmp.Or(err, set.readRanges()); err != nil {
 		return fmt.Errorf("%s: %w", at.source, err)
 	}
 	at.add(nil, warnings)
+	if text := describe.OneValueEach(&set.system, set.ranges); text != "" {
+		at.Notes = append(at.Notes, text)
+	}
+	if c := &at.system.Converter; set.system.Motor != nil && at.system.Motor == nil {
+		at.Notes = append(at.Notes, fmt.Sprintf("the slope over the phase current is for the motor's typical modulation index of %.3g, and power factor of %.3g",
+			c.ModulationIndex, c.PowerFactor))
+	}
+	if factor := set.ranges[columns.PowerFactor]; factor.Low < 0 && factor.High > 0 {
+		at.Warnings = append(at.Warnings, fmt.Sprintf("the power factor changes its sign, which moves the loss between the switch and the diode; "+
+			"the linear model is for %.3g, and leaves out those swings; take the life from wearbode validate", at.system.Converter.PowerFactor))
+	}
 	return nil
 }
 

@@ -9,24 +9,27 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/drive"
+	"example.org/wearbode/internal/columns"
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/page"
+	"example.org/wearbode/internal/warning"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/transfer"
 )
 
 // System lists everything about a system on which a result rests. A part
-// that the system lacks is left out.
-func System(s model.System) page.Facts {
+// that the system lacks is left out. A quantity that is a column is shown with its range.
+func System(s model.System, ranges columns.Ranges) page.Facts {
 	var f Facts
-	f.addVehicle(s.Vehicle)
-	f.addMotor(&s)
-	f.addConverter(&s.Converter, s.Motor == nil)
+	f.addVehicle(&s, ranges)
+	f.addMotor(&s, ranges)
+	f.addConverter(&s.Converter, s.Motor == nil, ranges)
 	for j, part := range s.Converter.Parts() {
 		f.addPart(output.Capitalised(device.Role(j)), part)
 	}
-	f.AddCooling(&s)
+	f.AddCooling(&s, ranges)
 	for _, stage := range s.Stages {
 		f.Add("Stage ahead of the loop", stage.String())
 	}
@@ -35,23 +38,66 @@ func System(s model.System) page.Facts {
 	return page.Facts(f)
 }
 
+// Value words a quantity: its range if it is a column, and else its constant, which is in the quantity's unit.
+func Value(ranges columns.Ranges, q columns.Quantity, constant float64) string {
+	if r, ok := ranges[q]; ok {
+		return Range(q, r) + " (from a column)"
+	}
+	return strings.TrimSpace(output.List(constant) + " " + q.Unit)
+}
+
+// Range words the range of a column.
+func Range(q columns.Quantity, r columns.Range) string {
+	ends := output.List(num.Round(r.Low, 4)+0) + " to " + output.List(num.Round(r.High, 4)+0) // adding 0 drops the sign of -0
+	return strings.TrimSpace(ends + " " + q.Unit)
+}
+
+// OneValueEach says at which value a small-signal model of the system holds each column. It returns "" without columns.
+func OneValueEach(s *model.System, ranges columns.Ranges) string {
+	var held []string
+	add := func(q columns.Quantity, value float64) {
+		if r, ok := ranges[q]; ok {
+			held = append(held, fmt.Sprintf("the %s (%s) at %s", q.Name, Range(q, r), strings.TrimSpace(output.Number(value)+" "+q.Unit)))
+		}
+	}
+	c := &s.Converter
+	add(columns.VDC, c.VDC)
+	if c.Schedule == nil {
+		add(columns.FSw, c.FSw)
+	}
+	add(columns.FOut, c.FOut)
+	add(columns.ModulationIndex, c.ModulationIndex)
+	add(columns.PowerFactor, c.PowerFactor)
+	if s.Motor != nil {
+		add(columns.Speed, s.Motor.Speed/drive.RPM)
+	}
+	text := When(held != nil, "the linear model holds each column at one value: "+warning.List(held))
+	if r, ok := ranges[columns.Ambient]; ok {
+		text += When(text != "", "; ") + "the linear model leaves out the swings of the ambient (" + Range(columns.Ambient, r) + ")"
+	}
+	return text
+}
+
 // addConverter leaves out the operating point of an inverter, unless that is its own.
-func (f *Facts) addConverter(c *device.Converter, ownPoint bool) {
+func (f *Facts) addConverter(c *device.Converter, ownPoint bool, ranges columns.Ranges) {
 	if c.Switch.Forward == nil {
 		return
 	}
-	switching := Given("switching at %s Hz", c.FSw)
+	_, varies := ranges[columns.FSw]
+	switching := When(varies || c.FSw != 0, "switching at "+Value(ranges, columns.FSw, c.FSw))
 	if s := c.Schedule; s != nil {
 		switching = fmt.Sprintf("switching at %s Hz for currents of %s A", output.List(s.Hz...), output.List(s.Current...))
 	}
-	f.Add("Converter", string(cmp.Or(c.Topology, device.DC)), Given("%s V", c.VDC), switching,
+	f.Add("Converter", string(cmp.Or(c.Topology, device.DC)), Value(ranges, columns.VDC, c.VDC), switching,
 		When(c.Parallel > 1, fmt.Sprintf("%d devices in parallel share the current equally", c.Parallel)),
 		When(c.Topology == device.Boost, Given("duty %s", c.Duty)),
 		When(c.Feedback(), "the losses depend on Tj at each step"))
 	if c.Inverter() {
 		f.Add("Inverter", When(ownPoint, "the profile is the RMS phase current"), strings.ToUpper(string(cmp.Or(c.Modulation, device.SPWM))),
-			Given("modulation index %s", c.ModulationIndex), When(ownPoint, "power factor "+output.List(c.PowerFactor)),
-			When(ownPoint, Given("output at %s Hz", c.FOut)), Given("dead time %s s", c.DeadTime), Given("at least %s switching periods in each output period", c.MinPulses),
+			When(ownPoint, "modulation index "+Value(ranges, columns.ModulationIndex, c.ModulationIndex)),
+			When(ownPoint, "power factor "+Value(ranges, columns.PowerFactor, c.PowerFactor)),
+			When(ownPoint, "output at "+Value(ranges, columns.FOut, c.FOut)),
+			Given("dead time %s s", c.DeadTime), Given("at least %s switching periods in each output period", c.MinPulses),
 			When(c.Sign == device.TorqueSign, "the current has the torque's sign"),
 			When(c.Synchronous(), "the channel carries the reverse current"))
 	}
@@ -83,9 +129,9 @@ func Foster(n device.Foster) string {
 }
 
 // AddCooling adds the ambient temperature and the heat sink.
-func (f *Facts) AddCooling(s *model.System) {
+func (f *Facts) AddCooling(s *model.System, ranges columns.Ranges) {
 	c := s.Cooling
-	f.Add("Ambient", output.List(c.Ambient)+" °C")
+	f.Add("Ambient", Value(ranges, columns.Ambient, c.Ambient))
 	if len(c.Sink.R) == 0 {
 		f.Add("Heat sink", "none: the device's own thermal network ends at ambient")
 		return
@@ -148,17 +194,28 @@ func (f *Facts) AddLaw(law lifetime.Law) {
 		When(strings.HasPrefix(law.Name(), "semikron"), "Semikron's curves are for its own modules with aluminium bond wires"))
 }
 
-func (f *Facts) addMotor(s *model.System) {
+func (f *Facts) addMotor(s *model.System, ranges columns.Ranges) {
 	m := s.Motor
 	if m == nil {
 		return
 	}
+	voltage := output.Number(m.MaxVoltage(&s.Converter, s.Converter.VDC))
+	if r, ok := ranges[columns.VDC]; ok {
+		voltage = "between " + output.Number(m.MaxVoltage(&s.Converter, r.Low)) + " and " + output.Number(m.MaxVoltage(&s.Converter, r.High))
+	}
 	f.Add("Motor", "permanent magnets, in steady state with constant inductances", Given("%s pole pairs", float64(m.PolePairs)), "R "+output.List(m.RS)+" Ω",
 		Given("Ld %s H", m.LD), Given("Lq %s H", m.LQ), Given("flux %s Wb", m.Flux), Given("at most %s A peak", m.MaxCurrent),
-		"it uses up to "+output.Number(m.MaxVoltage(&s.Converter, s.Converter.VDC))+" V peak in a phase")
+		"its voltage limit is "+voltage+" V peak in a phase")
+	f.Add("Motor speed", Value(ranges, columns.Speed, m.Speed/drive.RPM))
+	if r, ok := ranges[columns.ID]; ok {
+		f.Add("Motor currents", "as logged", "i_d "+Range(columns.ID, r))
+	} else {
+		f.Add("Motor currents", "the least that give the torque, with field weakening")
+	}
 }
 
-func (f *Facts) addVehicle(v *drive.Vehicle) {
+func (f *Facts) addVehicle(s *model.System, ranges columns.Ranges) {
+	v := s.Vehicle
 	if v == nil {
 		return
 	}
@@ -168,4 +225,5 @@ func (f *Facts) addVehicle(v *drive.Vehicle) {
 	f.Add("Vehicle", Given("%s kg", v.Mass), "drag area "+output.List(v.DragArea)+" m²", Given("air density %s kg/m³", v.AirDensity), "rolling resistance "+output.List(v.RollingResistance),
 		Given("wheel radius %s m", v.WheelRadius), Given("gear ratio %s", v.GearRatio), Given("gear efficiency %s", v.Efficiency),
 		limit(v.RegenTorque, "Nm"), limit(v.RegenPower, "W"), When(v.RegenTorque == nil && v.RegenPower == nil, "the motor does all the braking"))
+	f.Add("Slope of the road", Value(ranges, columns.Slope, 100*s.Slope))
 }

@@ -3,17 +3,17 @@ package estimate
 import (
 	"cmp"
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/stat"
 
 	"example.org/wearbode/control"
 	"example.org/wearbode/device"
+	"example.org/wearbode/internal/columns"
 	"example.org/wearbode/model"
 )
 
 // OfPhaseCurrent changes the model of a system with a motor from the torque to the RMS phase current. It returns
-// the system that the model is then of: the inverter alone, at the mission's mean modulation index and power factor.
+// the system that the model is then of: the inverter alone, at the mission's typical modulation index and power factor.
 // Without a mission, these are the motor's at the model's torque.
 func (m *Linear) OfPhaseCurrent(ctx context.Context, system model.System, mission *model.Mission) (model.System, error) {
 	at := system.ConverterPoint(m.Current)
@@ -37,11 +37,10 @@ func (m *Linear) OfPhaseCurrent(ctx context.Context, system model.System, missio
 			return system, err
 		}
 	}
-	for k := range angle {
-		angle[k] = math.Cos(angle[k])
-	}
 	c := &system.Converter
-	system.Motor, c.ModulationIndex, c.PowerFactor = nil, stat.Mean(modulation, nil), stat.Mean(angle, nil)
+	system.Motor = nil
+	c.ModulationIndex, _ = columns.Typical(modulation, current) // samples in memory are always read
+	c.PowerFactor, _ = columns.TypicalPowerFactor(angle, current)
 	tj := device.Pair{m.Tj, m.Tj}
 	inverter, err := system.Linearise(m.T, model.OperatingPoint{Current: stat.Mean(current, nil), Tj: tj}, m.Device)
 	m.Current, m.Slope, m.G_PI = inverter.Current, inverter.Slope, inverter.G_PI
