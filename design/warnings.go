@@ -26,7 +26,8 @@ func (p *problem) warnings(r *Result, ofSolution []string, heldOutErr error) []s
 	w = append(w, ofSolution...)
 	for _, b := range []Baseline{r.Baselines.SlowerPI, r.Baselines.Derating, r.Baselines.CurrentLimit} {
 		if b.untested != "" && b.LifeGain > 1.5*r.LifeGain {
-			w.add("a simple alternative's life gain is based on cycles outside the law's tested range, so it is an extrapolation: %s", b.untested)
+			w.add("a simple alternative's life gain is based on cycles outside the law's tested range, "+
+				"so it is an extrapolation: %s", b.untested)
 			break
 		}
 	}

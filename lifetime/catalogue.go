@@ -105,7 +105,8 @@ var catalogue = sync.OnceValue(func() map[string]entry {
 // the tests: with direct current from 50 K and 0.07 s, and in an inverter up to 63 K and 0.5 s.
 func semikron(a0, t0, ea, offset, gamma float64) entry {
 	return entry{
-		defaults: constants{"a0": a0, "alpha": 4.3, "t0": t0, "ea": ea, "c": offset, "gamma": gamma, "low_swing": 1, "t_on_floor": onTimeFloor,
+		defaults: constants{"a0": a0, "alpha": 4.3, "t0": t0, "ea": ea, "c": offset, "gamma": gamma,
+			"low_swing": 1, "t_on_floor": onTimeFloor,
 			"swing_min": 30, "swing_max": 120, "t_on_min": 0.04, "t_on_max": 60, "failure_probability": 0.15},
 		temperatures: constants{"tj_mean_min": 32, "tj_mean_max": 127},
 		gap:          &gap{large: Range{MinSwing: 50, MinOnTime: 0.07}, small: Range{MaxSwing: 63, MaxOnTime: 0.5}},

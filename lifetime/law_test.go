@@ -124,7 +124,8 @@ func TestEveryConstantTakesEffect(t *testing.T) {
 	}
 	of := func(law Law) outcome {
 		diode := law.ForDiode()
-		return outcome{law.Cycles(35, 90, 20), diode.Cycles(35, 90, 20), law.Cycles(35, 90, 0.01), law.FailureProbability(), fmt.Sprint(law.TestedConditions())}
+		return outcome{law.Cycles(35, 90, 20), diode.Cycles(35, 90, 20), law.Cycles(35, 90, 0.01),
+			law.FailureProbability(), fmt.Sprint(law.TestedConditions())}
 	}
 	for _, name := range Names() {
 		law := testLaw(name, nil)

@@ -265,7 +265,8 @@ func (l *Law) Extrapolation() string {
 	if len(c.lines) == 1 {
 		text += "the one curve holds at every temperature; "
 	} else {
-		text += fmt.Sprintf("beyond %s of %.4g to %.4g °C the nearest curve is shifted by Arrhenius' law; ", c.level, c.tj[len(c.tj)-1], c.tj[0])
+		text += fmt.Sprintf("beyond %s of %.4g to %.4g °C the nearest curve is shifted by Arrhenius' law; ",
+			c.level, c.tj[len(c.tj)-1], c.tj[0])
 	}
 	if c.onTime == nil {
 		return text + "the heating time has no effect"

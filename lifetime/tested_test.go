@@ -143,12 +143,14 @@ func TestTheFloorYieldsToShorterTests(t *testing.T) {
 			return testLaw("skim63", c)
 		},
 		"a table": func(c constants) Law {
-			return expect.Must(NewTable(Table{Curves: curve, OnTime: []float64{0.01, 1}, OnTimeFactor: []float64{4, 1}}, c))
+			return expect.Must(NewTable(Table{Curves: curve, OnTime: []float64{0.01, 1},
+				OnTimeFactor: []float64{4, 1}}, c))
 		},
 	} {
 		law, printed := build(constants{}), build(constants{"t_on_floor": 0})
 		for _, tOn := range []float64{0.001, 0.01, 0.02, 2} {
-			expect.Near(t, fmt.Sprint(name, " at ", tOn), law.Cycles(40, 80, tOn), printed.Cycles(40, 80, max(tOn, 0.01)), 1e-12)
+			expect.Near(t, fmt.Sprint(name, " at ", tOn), law.Cycles(40, 80, tOn),
+				printed.Cycles(40, 80, max(tOn, 0.01)), 1e-12)
 		}
 	}
 }

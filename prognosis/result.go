@@ -129,7 +129,8 @@ func (s *service) resultWarnings(r *Result, initial *yearlyDamage, aged *ageingR
 	}
 	b := s.options.Bench
 	if reason := s.system.Law.Untested(b.Swing, b.mean(), b.OnTime); b.Swing > 0 && reason != "" {
-		warn("the bench test (%g K for %g s) lies outside the law's tested range, so its cycles are an extrapolation: %s",
+		warn("the bench test (%g K for %g s) lies outside the law's tested range, "+
+			"so its cycles are an extrapolation: %s",
 			b.Swing, b.OnTime, reason)
 	}
 	return append(baseplateWarning(&r.Devices[r.Weakest], initial.cycles[r.Weakest]), warnings...)
@@ -148,7 +149,8 @@ func baseplateWarning(d *Device, year *damageAccumulator) []string {
 	if !(share > 0.5) {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s do %.0f %% of the %s's damage; they also fatigue the solder of a module's baseplate, "+
+	return []string{fmt.Sprintf("%s do %.0f %% of the %s's damage; "+
+		"they also fatigue the solder of a module's baseplate, "+
 		"which is not in the law, so the life can be shorter; check it against the maker's curves for thermal cycling",
 		cause, 100*min(share, 1), d.Name)}
 }

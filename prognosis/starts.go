@@ -227,7 +227,8 @@ func (s *service) startWarnings(r *Result, initial *yearlyDamage) (warnings []st
 	}
 	c := initial.cycles[j].largest
 	if reason := s.system.Law.Untested(c.Range, c.Mean, c.OnTime); r.Devices[j].StartShare > notable && reason != "" {
-		warn("the cycle of a cold start (%.3g K for %.0f s) lies outside the law's tested range, so its damage is an extrapolation: %s",
+		warn("the cycle of a cold start (%.3g K for %.0f s) lies outside the law's tested range, "+
+			"so its damage is an extrapolation: %s",
 			c.Range, c.OnTime, reason)
 	}
 	return warnings

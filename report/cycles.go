@@ -132,8 +132,10 @@ func (r *cycleRecord) matrixFigure() page.Figure {
 	return page.Figure{
 		Chart: chart.Figure{X: chart.Axis{Label: "Swing of Tj (K)"},
 			Panels: []chart.Panel{{Y: chart.Axis{Label: "Mean Tj (°C)"}, Heat: heat, Series: r.testedSwings(heat.X[len(heat.X)-1])}}},
-		Caption: "The rainflow matrix. The colour shows damage, not the number of cycles. A cell is blank if its damage is below 0.1 % of the largest." +
-			describe.When(r.law.Tested().Known(), " A cycle between the law's smallest and largest swing can still be untested, for its heating time or its temperature."),
+		Caption: "The rainflow matrix. The colour shows damage, " +
+			"not the number of cycles. A cell is blank if its damage is below 0.1 % of the largest." +
+			describe.When(r.law.Tested().Known(), " A cycle between the law's smallest and largest swing "+
+				"can still be untested, for its heating time or its temperature."),
 	}
 }
 

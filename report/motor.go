@@ -83,7 +83,8 @@ func (r *motorRecord) plane(system *model.System, ranges columns.Ranges, index i
 		Chart: chart.Figure{X: x, Panels: []chart.Panel{{Y: y, Heat: heat, Series: limits, Height: 1.4}}},
 		Caption: "The operating points of one pass. The damage of each cycle goes to the point at which Tj peaks. The palest cells do almost no damage, and blank cells do not occur. " +
 			"The motor drives where torque and speed have the same sign, and brakes elsewhere." +
-			describe.When(len(limits) > 0, " The limit is that of voltage and current, at "+describe.Value(ranges, columns.VDC, system.Converter.VDC)+"."),
+			describe.When(len(limits) > 0, " The limit is that of voltage and current, at "+
+				describe.Value(ranges, columns.VDC, system.Converter.VDC)+"."),
 	}
 }
 
@@ -92,7 +93,8 @@ func torqueLimits(system *model.System, vDC float64, color chart.Color, x, y cha
 	motor, name := system.Motor, "the motor's limit at "+output.Number(vDC)+" V"
 	voltage := motor.MaxVoltage(&system.Converter, vDC)
 	for _, edge := range []float64{y.Min, y.Max} {
-		line, shown := chart.Series{Name: name, X: floats.Span(make([]float64, 200), x.Min, x.Max), Color: color, Dashed: true}, false
+		line, shown := chart.Series{Name: name, X: floats.Span(make([]float64, 200), x.Min, x.Max), Color: color,
+			Dashed: true}, false
 		for _, rpm := range line.X {
 			torque := math.NaN()
 			if s := motor.Solve(edge, rpm*drive.RPM, voltage); s.Limited {

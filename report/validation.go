@@ -206,7 +206,8 @@ func (v *Validation) damageFigure() page.Figure {
 	}
 	if fOut := v.rippleFrequency(); fOut > 0 {
 		caption += fmt.Sprintf(" The ripple's damage is drawn at %s Hz%s.", output.Number(fOut),
-			describe.When(v.mission.FOut != nil || v.mission.Speed != nil, ", the mean magnitude of the output frequency, weighted by that damage"))
+			describe.When(v.mission.FOut != nil || v.mission.Speed != nil,
+				", the mean magnitude of the output frequency, weighted by that damage"))
 	}
 	bars := thirdOctaveBars(hz, shares)
 	panels := []chart.Panel{{Y: chart.Axis{Label: "Damage (%)"}, Series: []chart.Series{bars}}, sum}
@@ -244,7 +245,8 @@ func (v *Validation) sharesByFrequency() (hz, shares []float64) {
 	return hz, shares
 }
 
-// rippleFrequency returns the output frequency in Hz at which an inverter's ripple does its damage, or 0 if no ripple does damage.
+// rippleFrequency returns the output frequency in Hz at which an inverter's ripple does its
+// damage, or 0 if no ripple does damage.
 func (v *Validation) rippleFrequency() float64 {
 	if v.weakest().RippleDamage == 0 {
 		return 0

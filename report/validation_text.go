@@ -64,7 +64,8 @@ func (v *Validation) summary() []string {
 		text += fmt.Sprintf(" Cycles outside the law's tested range do %s of the damage.", output.Percent(counted.UntestedShare))
 	}
 	// Above one half, a mission's warning gives the reason.
-	if share := counted.UntestedShare; share >= 0.01 && (share <= 0.5 || v.Sampled != nil) && counted.UntestedReason != "" {
+	if share := counted.UntestedShare; share >= 0.01 && (share <= 0.5 || v.Sampled != nil) &&
+		counted.UntestedReason != "" {
 		text += " " + describe.Sentence(describe.When(v.Sampled != nil, "in the first record, ")+counted.UntestedReason)
 	}
 	verdict := v.weakest().Verdict
@@ -165,7 +166,8 @@ func (v *Validation) methodFacts() page.Facts {
 	if v.samples > 0 {
 		l := d.Linear
 		_, unit := v.system.Reference()
-		f.Add("Linear model", fmt.Sprintf("the loss has a slope of %s W/%s at the mean of %s %[2]s and %.1[4]f °C", output.Number(l.Slope), unit, output.Number(l.Current), l.Tj),
+		f.Add("Linear model", fmt.Sprintf("the loss has a slope of %s W/%s at the mean of %s %[2]s and %.1[4]f °C",
+			output.Number(l.Slope), unit, output.Number(l.Current), l.Tj),
 			describe.OneValueEach(&v.system, v.ranges))
 	}
 	f.Add("Not covered", "the scatter between devices, losses that grow with age, and all causes of failure other than power cycling")

@@ -119,7 +119,8 @@ func (s *Study) semikronWarnings(c *device.Converter) (warnings []string) {
 	}
 	if name := c.Switch.Name; s.doc.Switch.fromVendor() && !semikronPart.MatchString(name) {
 		warnings = append(warnings, warning.Assumed(fmt.Sprintf(
-			"the law, which is for Semikron's modules with aluminium bond wires, holds for %s too", cmp.Or(name, "this switch"))))
+			"the law, which is for Semikron's modules with aluminium bond wires, holds for %s too",
+			cmp.Or(name, "this switch"))))
 	}
 	return warnings
 }
@@ -131,11 +132,13 @@ func (s *Study) factorWarning(c *device.Converter) string {
 	sic := part.Kind == device.MOSFET || c.Inverter() && c.Synchronous() || strings.Contains(part.Name, "SiC")
 	switch volts := cmp.Or(part.Ratings.Voltage, c.VDC); {
 	case sic && volts > 1200:
-		return fmt.Sprintf(lead+"the switch is a MOSFET for %.0f V; Semikron's factor = 0.33 is for SiC only up to 1200 V, "+
+		return fmt.Sprintf(lead+"the switch is a MOSFET for %.0f V; "+
+			"Semikron's factor = 0.33 is for SiC only up to 1200 V, "+
 			"so the life is not known; use the maker's curves, or tests of your own", volts)
 	case s.doc.Law["factor"] != nil:
 	case sic:
-		return lead + "the switch is a MOSFET; for SiC up to 1200 V, Semikron gives a third of that life: set factor = 0.33 in [law], or factor = 1 to keep it"
+		return lead + "the switch is a MOSFET; for SiC up to 1200 V, Semikron gives a third of that life: " +
+			"set factor = 0.33 in [law], or factor = 1 to keep it"
 	case part.Kind != device.Diode && part.Ratings.Voltage > 1200:
 		return lead + "the switch has a higher rating; for 1700 V, Semikron gives 0.65 of that life: set factor = 0.65 in [law], or factor = 1 to keep it"
 	}

@@ -46,6 +46,9 @@ func drawDrive(seed uint64) (model.System, model.Mission) {
 		c.Switch.Forward = device.Linear{Temperatures: []float64{25, 125}, ROn: []float64{6e-3, 9e-3}, ESw: []float64{0.02}, IRef: 300, VRef: 600}
 	}
 	s.Law = expect.Must(lifetime.New([]string{"semikron-baseplate", "semikron-sintered", "skim63", "cips08", "lesit"}[random.IntN(5)], nil))
+	if name := s.Law.Name(); name == "skim63" || name == "cips08" { // a floor would hide errors in a short t_on
+		s.Law = expect.Must(s.Law.With(map[string]float64{"t_on_floor": 0}))
+	}
 	m := model.Mission{Step: []float64{0.02, 0.1, 0.25, 1}[random.IntN(4)], Once: random.IntN(6) == 0}
 	var current, fOut model.Samples
 	for float64(len(current))*m.Step < 6 {

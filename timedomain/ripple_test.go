@@ -67,7 +67,7 @@ func TestPulsesMatchBruteForce(t *testing.T) {
 	}
 	// The heat sink settles early in each long step, and the dwell starts then.
 	system := inverterSystem(30)
-	system.Law = expect.Must(lifetime.New("cips08", nil))
+	system.Law = expect.Must(lifetime.New("cips08", map[string]float64{"t_on_floor": 0}))
 	for _, low := range []float64{60, 100, 120} {
 		check(system, 8, model.Samples{200, low}, 0.04)
 	}

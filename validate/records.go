@@ -82,8 +82,9 @@ func RunSpectrum(ctx context.Context, system model.System, load Spectrum, option
 // countRecord counts a mission whose samples are temperatures.
 func countRecord(ctx context.Context, mission model.Mission, law lifetime.Law, span bool) (*timedomain.Result, error) {
 	r, err := cycling.CountRecord(ctx, mission.Current, cycling.ForSpectrum, law, rainflow.Options{Step: mission.Step, Span: span}, nil)
-	d := timedomain.Device{Name: "switch", Damage: r.Damage, UntestedShare: r.UntestedShare, UntestedReason: r.UntestedReason,
-		Cycles: r.Cycles, TjMin: r.TjMin, TjMax: r.TjMax, TjMean: r.TjMean, MeanLoss: math.NaN()}
+	d := timedomain.Device{Name: "switch", Damage: r.Damage, Cycles: r.Cycles,
+		UntestedShare: r.UntestedShare, UntestedReason: r.UntestedReason,
+		TjMin: r.TjMin, TjMax: r.TjMax, TjMean: r.TjMean, MeanLoss: math.NaN()}
 	return &timedomain.Result{Duration: mission.Duration(), Devices: []timedomain.Device{d}}, err
 }
 

@@ -23,7 +23,8 @@ func TestCyclesOutsideThePublishedTestsAreUntested(t *testing.T) {
 		{"tj_cold.csv", "semikron-baseplate", "the mean Tj is about -10 °C, below the 32 °C tested"},
 		{"tj_hot.csv", "skim63", "the mean Tj is about 145 °C, above the 122 °C tested"},
 		{"tj_cold.csv", "skim63", "the mean Tj is about -10 °C, below the 32.5 °C tested"},
-		{"tj_35K_10s.csv", "semikron-baseplate", "the swing is about 35 K, below the 50 K tested at such heating times"},
+		{"tj_35K_10s.csv", "semikron-baseplate",
+			"the swing is about 35 K, below the 50 K tested at such heating times"},
 	} {
 		r := rainflowUnder(t, c.file, fmt.Sprintf("name=%q", c.law))
 		wantNear(t, r, "untested_share", 1, 0)
@@ -44,7 +45,8 @@ func TestShortCyclesGainNothingBelowTheFloor(t *testing.T) {
 		"skim63": (1.434 + math.Pow(0.01, -1.208)) / (1.434 + math.Pow(0.04, -1.208)),
 	} {
 		printed := rainflowUnder(t, "tj_28K_10ms.csv", fmt.Sprintf("name=%q, t_on_floor=0", law))
-		wantNear(t, rainflowUnder(t, "tj_28K_10ms.csv", fmt.Sprintf("name=%q", law)), "damage", gain*at[float64](t, printed, "damage"), 1e-6)
+		wantNear(t, rainflowUnder(t, "tj_28K_10ms.csv", fmt.Sprintf("name=%q", law)), "damage",
+			gain*at[float64](t, printed, "damage"), 1e-6)
 	}
 }
 
@@ -59,15 +61,18 @@ law = { name = "semikron-baseplate" }
 	profile := tempFile(t, "p.csv", "time_s,current_A\n"+rows(400, func(k int) string {
 		return fmt.Sprintf("%g,%d", float64(k)/10, 100*(k/20%2))
 	}))
-	for _, command := range []string{"simulate", "validate", "damage", "life --samples 1000", "sweep --vary cooling.ambient=115,116",
+	for _, command := range []string{"simulate", "validate", "damage", "life --samples 1000",
+		"sweep --vary cooling.ambient=115,116",
 		"design --structure governor --error 0.01"} {
 		r := invokeJSON(t, append(strings.Fields(command), profile, "--study", study)...)
 		wantWarning(t, r, "°C, above the 127 °C tested", true)
 		wantWarning(t, r, "the swing is", false)
 	}
 	_, page := reportPage(t, profile, "--study", study)
-	expect.Contains(t, page, "the mean Tj is about 145 °C, above the 127 °C tested", "a mean Tj from 32 up to 127 °C", "aluminium bond wires")
-	wantWarning(t, invokeJSON(t, "damage", profile, "--study", study, "--set", "cooling.ambient=60"), extrapolation, false)
+	expect.Contains(t, page, "the mean Tj is about 145 °C, above the 127 °C tested",
+		"a mean Tj from 32 up to 127 °C", "aluminium bond wires")
+	wantWarning(t, invokeJSON(t, "damage", profile, "--study", study, "--set", "cooling.ambient=60"),
+		extrapolation, false)
 
 	// A lower pulse is within the tests, and many of them leave the hot one a small share.
 	mixed := tempFile(t, "p.csv", "time_s,current_A\n"+rows(400, func(k int) string {
@@ -83,7 +88,8 @@ law = { name = "semikron-baseplate" }
 	for _, c := range []struct {
 		hz           float64
 		mean, reason string
-	}{{2, "80", ""}, {2, "145", "the mean Tj is 145 °C, above"}, {0.05, "80", "K, below the 50 K tested at such heating times"}} {
+	}{{2, "80", ""}, {2, "145", "the mean Tj is 145 °C, above"},
+		{0.05, "80", "K, below the 50 K tested at such heating times"}} {
 		psd := tempFile(t, "psd.csv", fmt.Sprintf("frequency_hz,psd\n%g,%g\n%g,%[2]g\n", c.hz, 400/c.hz, 1.1*c.hz))
 		r := invokeJSON(t, "damage", "--psd", psd, "--of", "temperature", "--mean", c.mean, "--study", study)
 		wantWarning(t, r, extrapolation, c.reason != "")
@@ -113,11 +119,13 @@ func TestLifeSaysThatTheBaseplateIsNotInTheLaw(t *testing.T) {
 	const solder = "the solder of a module's baseplate, which is not in the law"
 	life := func(step int, low float64, flags ...string) []string {
 		profile := tempFile(t, "p.csv", fmt.Sprintf("time_s,current_A\n0,180\n%d,%g\n", step, low))
-		return append([]string{"life", profile, "--study", testenv.Root("examples", "study.toml"), "--samples", "1000"}, flags...)
+		return append([]string{"life", profile, "--study", testenv.Root("examples", "study.toml"), "--samples",
+			"1000"}, flags...)
 	}
 	wantWarning(t, invokeJSON(t, life(2, 0)...), solder, false)
 	wantWarning(t, invokeJSON(t, life(2, 0, "--hours-per-year", "2922", "--starts-per-year", "1")...), solder, false)
-	wantWarning(t, invokeJSON(t, life(600, 0)...), "cycles that stay hot for over 15 s do 100 % of the switch's damage; they also fatigue "+solder, true)
+	wantWarning(t, invokeJSON(t, life(600, 0)...), "cycles that stay hot for over 15 s do 100 % of the "+
+		"switch's damage; they also fatigue "+solder, true)
 
 	starts := life(2, 180, "--hours-per-year", "2922", "--starts-per-year", "365")
 	wantWarning(t, invokeJSON(t, starts...), "cold starts do 100 % of the switch's damage", true)
@@ -144,7 +152,8 @@ func TestSemikronsCurvesAreNotForEveryDevice(t *testing.T) {
 		{numbers + `, kind="mosfet", v_max=1700`, `name="semikron-sintered"`, false, true},
 		{numbers + `, kind="igbt", v_max=1700`, `name="semikron-sintered", factor=0.65`, false, false},
 	} {
-		study := fmt.Sprintf("converter={topology='dc', v_dc=600, f_sw=0}\ncooling={ambient=40}\nswitch={%s}\nlaw={%s}\n", c.part, c.law)
+		study := fmt.Sprintf("converter={topology='dc', v_dc=600, "+
+			"f_sw=0}\ncooling={ambient=40}\nswitch={%s}\nlaw={%s}\n", c.part, c.law)
 		r := invokeJSON(t, "simulate", profile, "--study", tempFile(t, "s.toml", study))
 		wantWarning(t, r, maker, c.maker)
 		wantWarning(t, r, voltage, c.voltage)

@@ -75,7 +75,8 @@ func (r *CalibrateRequest) options(j *Job) (calibrate.Options, error) {
 	law, err := s.Law()
 	o.Law, o.Fixed = law.Name(), map[string]float64{}
 	for key, value := range law.Constants() {
-		if slices.Contains(append(table.BuildKeys(), "low_swing", "t_on_cap"), key) || key == "t_on_floor" && s.Value("law.t_on_floor") != nil {
+		if slices.Contains(append(table.BuildKeys(), "low_swing", "t_on_cap"), key) ||
+			key == "t_on_floor" && s.Value("law.t_on_floor") != nil {
 			o.Fixed[key] = value
 		}
 	}

@@ -108,7 +108,8 @@ func (at *linearModel) describe() (string, []export.Constant) {
 	name, unit := at.system.Reference()
 	add(at.hasCurrent, "mean "+name+" %s "+unit, name+"_"+strings.ToLower(unit), at.Current, "the mean "+name+" at the operating point")
 	if motor := at.system.Motor; motor != nil {
-		add(at.hasCurrent, "speed %s rpm", "speed_rpm", motor.Speed/drive.RPM, "the speed there; of a profile, its mean magnitude, weighted by the torque")
+		add(at.hasCurrent, "speed %s rpm", "speed_rpm", motor.Speed/drive.RPM,
+			"the speed there; of a profile, its mean magnitude, weighted by the torque")
 	}
 	add(at.hasCurrent || at.usesLaw && law.DependsOnMean(), "mean Tj %s °C", "tj_mean_c", at.Tj, "the mean junction temperature there")
 	add(at.usesLaw && !law.Pure(), "the law's tangent at a swing of %s K", "swing_k", at.Swing, "the swing at which the power law is the tangent of "+law.Name())

@@ -93,12 +93,15 @@ func (r *WeightRequest) onMission(j *Job, s *study.Study, at *linearModel) (err 
 		at.Notes = append(at.Notes, text)
 	}
 	if c := &at.system.Converter; set.system.Motor != nil && at.system.Motor == nil {
-		at.Notes = append(at.Notes, fmt.Sprintf("the slope over the phase current is for the motor's typical modulation index of %.3g, and power factor of %.3g",
+		at.Notes = append(at.Notes, fmt.Sprintf("the slope over the phase current is for the motor's "+
+			"typical modulation index of %.3g, and power factor of %.3g",
 			c.ModulationIndex, c.PowerFactor))
 	}
 	if factor := set.ranges[columns.PowerFactor]; factor.Low < 0 && factor.High > 0 {
-		at.Warnings = append(at.Warnings, fmt.Sprintf("the power factor changes its sign, which moves the loss between the switch and the diode; "+
-			"the linear model is for %.3g, and leaves out those swings; take the life from wearbode validate", at.system.Converter.PowerFactor))
+		at.Warnings = append(at.Warnings, fmt.Sprintf("the power factor changes its sign, "+
+			"which moves the loss between the switch and the diode; "+
+			"the linear model is for %.3g, and leaves out those swings; take the life from wearbode validate",
+			at.system.Converter.PowerFactor))
 	}
 	return nil
 }

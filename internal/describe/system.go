@@ -48,7 +48,8 @@ func Value(ranges columns.Ranges, q columns.Quantity, constant float64) string {
 
 // Range words the range of a column.
 func Range(q columns.Quantity, r columns.Range) string {
-	ends := output.List(num.Round(r.Low, 4)+0) + " to " + output.List(num.Round(r.High, 4)+0) // adding 0 drops the sign of -0
+	// Adding 0 drops the sign of -0.
+	ends := output.List(num.Round(r.Low, 4)+0) + " to " + output.List(num.Round(r.High, 4)+0)
 	return strings.TrimSpace(ends + " " + q.Unit)
 }
 
@@ -57,7 +58,8 @@ func OneValueEach(s *model.System, ranges columns.Ranges) string {
 	var held []string
 	add := func(q columns.Quantity, value float64) {
 		if r, ok := ranges[q]; ok {
-			held = append(held, fmt.Sprintf("the %s (%s) at %s", q.Name, Range(q, r), strings.TrimSpace(output.Number(value)+" "+q.Unit)))
+			held = append(held, fmt.Sprintf("the %s (%s) at %s", q.Name, Range(q, r),
+				strings.TrimSpace(output.Number(value)+" "+q.Unit)))
 		}
 	}
 	c := &s.Converter
@@ -73,7 +75,8 @@ func OneValueEach(s *model.System, ranges columns.Ranges) string {
 	}
 	text := When(held != nil, "the linear model holds each column at one value: "+warning.List(held))
 	if r, ok := ranges[columns.Ambient]; ok {
-		text += When(text != "", "; ") + "the linear model leaves out the swings of the ambient (" + Range(columns.Ambient, r) + ")"
+		text += When(text != "", "; ") + "the linear model leaves out the swings of the ambient (" +
+			Range(columns.Ambient, r) + ")"
 	}
 	return text
 }
@@ -97,7 +100,8 @@ func (f *Facts) addConverter(c *device.Converter, ownPoint bool, ranges columns.
 			When(ownPoint, "modulation index "+Value(ranges, columns.ModulationIndex, c.ModulationIndex)),
 			When(ownPoint, "power factor "+Value(ranges, columns.PowerFactor, c.PowerFactor)),
 			When(ownPoint, "output at "+Value(ranges, columns.FOut, c.FOut)),
-			Given("dead time %s s", c.DeadTime), Given("at least %s switching periods in each output period", c.MinPulses),
+			Given("dead time %s s", c.DeadTime),
+			Given("at least %s switching periods in each output period", c.MinPulses),
 			When(c.Sign == device.TorqueSign, "the current has the torque's sign"),
 			When(c.Synchronous(), "the channel carries the reverse current"))
 	}
@@ -191,7 +195,8 @@ func (f *Facts) AddLaw(law lifetime.Law) {
 	tested := law.TestedConditions()
 	f.Add("Its tested range", append(tested, When(len(tested) == 0, "not known"))...)
 	f.Add("Not in the law", "the fatigue of a baseplate's solder, which starts and long cycles cause",
-		When(strings.HasPrefix(law.Name(), "semikron"), "Semikron's curves are for its own modules with aluminium bond wires"))
+		When(strings.HasPrefix(law.Name(), "semikron"),
+			"Semikron's curves are for its own modules with aluminium bond wires"))
 }
 
 func (f *Facts) addMotor(s *model.System, ranges columns.Ranges) {
@@ -201,7 +206,8 @@ func (f *Facts) addMotor(s *model.System, ranges columns.Ranges) {
 	}
 	voltage := output.Number(m.MaxVoltage(&s.Converter, s.Converter.VDC))
 	if r, ok := ranges[columns.VDC]; ok {
-		voltage = "between " + output.Number(m.MaxVoltage(&s.Converter, r.Low)) + " and " + output.Number(m.MaxVoltage(&s.Converter, r.High))
+		voltage = "between " + output.Number(m.MaxVoltage(&s.Converter, r.Low)) + " and " +
+			output.Number(m.MaxVoltage(&s.Converter, r.High))
 	}
 	f.Add("Motor", "permanent magnets, in steady state with constant inductances", Given("%s pole pairs", float64(m.PolePairs)), "R "+output.List(m.RS)+" Ω",
 		Given("Ld %s H", m.LD), Given("Lq %s H", m.LQ), Given("flux %s Wb", m.Flux), Given("at most %s A peak", m.MaxCurrent),

@@ -97,7 +97,8 @@ func (r *Result) warnOfUntested(d *Device, law *lifetime.Law) {
 		cycle = timedomain.RippleCycle{Swing: d.Swing, Mean: d.mean, OnTime: 1 / (2 * d.medianHz())}
 	}
 	if reason := law.Untested(cycle.Swing, cycle.Mean, cycle.OnTime); reason != "" {
-		r.Warnings = append(r.Warnings, warning.Extrapolated("most of the "+d.Name+"'s estimated damage", "in a typical cycle, "+reason))
+		r.Warnings = append(r.Warnings,
+			warning.Extrapolated("most of the "+d.Name+"'s estimated damage", "in a typical cycle, "+reason))
 	}
 }
 

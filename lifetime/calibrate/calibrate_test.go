@@ -213,7 +213,8 @@ func TestTheFittedLawKnowsItsOwnTests(t *testing.T) {
 			c.Cycles = truth.Cycles(c.Swing, c.Mean, c.OnTime)
 			tests = append(tests, c)
 		}
-		law := mustFit(t, append(tests, Test{Swing: 60, Mean: 170, OnTime: 1, Cycles: 100, Survived: true}), Options{Law: name}).Law
+		law := mustFit(t, append(tests, Test{Swing: 60, Mean: 170, OnTime: 1, Cycles: 100, Survived: true}),
+			Options{Law: name}).Law
 		for _, c := range tests {
 			if reason := law.Untested(c.Swing, c.Mean, c.OnTime); reason != "" {
 				t.Errorf("%s takes one of its tests for untested: %s", name, reason)
