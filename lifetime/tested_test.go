@@ -154,3 +154,24 @@ func TestTheFloorYieldsToShorterTests(t *testing.T) {
 		}
 	}
 }
+
+// Between two curves, a cycle is tested only at the swings that both have.
+func TestATableKnowsTheSwingsOfEachCurve(t *testing.T) {
+	law := expect.Must(NewTable(Table{Level: TjMax, Curves: []Curve{
+		{Tj: 100, Swing: []float64{30, 60}, Cycles: []float64{1e8, 3e6}},
+		{Tj: 150, Swing: []float64{40, 120}, Cycles: []float64{6e6, 3e4}},
+	}}, nil))
+	for cycle, want := range map[[2]float64]string{ // the swing, and the highest Tj
+		{35, 100}: "", {50, 125}: "", {90, 150}: "",
+		{35, 125}: "the swing is 35 K, below the 40 K tested",
+		{90, 125}: "the swing is 90 K, above the 60 K tested",
+		{90, 160}: "the highest Tj is 160 °C, above the 150 °C tested",
+		{35, 90}:  "the highest Tj is 90 °C, below the 100 °C tested",
+	} {
+		swing, mean, sum := cycle[0], cycle[1]-cycle[0]/2, NewMiner(law)
+		sum.Add(swing, mean, 1, 1)
+		if got := law.Untested(swing, mean, 1); got != want || (sum.UntestedShare() == 0) != (want == "") {
+			t.Errorf("%v: %q, with an untested share of %g", cycle, got, sum.UntestedShare())
+		}
+	}
+}
