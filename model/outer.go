@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -57,7 +58,7 @@ func (o *OuterLoop) check() error {
 	}
 	for i, s := range []transfer.System{o.Plant, o.Compensator()} {
 		key := []string{"plant", "controller"}[i]
-		if err := s.Check(); err != nil {
+		if err := cmp.Or(s.CheckOrder(), s.Check()); err != nil {
 			return fmt.Errorf("%s: %w", key, err)
 		}
 		if s.Inputs() != 1 || s.Outputs() != 1 {

@@ -57,7 +57,7 @@ func (w *writtenSystem) system() (transfer.System, error) {
 	case polynomials == (len(w.A)+len(w.B)+len(w.C)+len(w.D) > 0):
 		return matrices, errors.New("give either num and den, or a, b, c and d")
 	case !polynomials:
-		return matrices, matrices.Check()
+		return matrices, cmp.Or(matrices.CheckOrder(), matrices.Check())
 	}
 	zpk, err := transfer.FromPolynomials(w.Num, w.Den)
 	if err != nil {

@@ -153,7 +153,8 @@ func readText(path string) ([]byte, error) {
 		return nil, errors.Unwrap(err)
 	}
 	if len(raw) > maxSize {
-		return nil, errors.New("this is over 1 MB, too large for a study; name the TOML file that describes the converter")
+		return nil, errors.New("this is over 1 MB, too large for a study; " +
+			"name the TOML file that describes the converter, and give a large linear system as a JSON file")
 	}
 	text, err := textenc.Decode(raw)
 	return bytes.TrimRight(text, "\x1a"), err // DOS ends a file with Ctrl-Z

@@ -1,6 +1,7 @@
 package transfer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -201,7 +202,7 @@ func (l Loop) checkFeedback() error {
 		if field.system == nil {
 			continue
 		}
-		if err := field.system.checkSISO(); err != nil {
+		if err := cmp.Or(field.system.CheckOrder(), field.system.checkSISO()); err != nil {
 			return fmt.Errorf("the %s: %w", field.name, err)
 		}
 		if field.name != "prefilter" {

@@ -110,7 +110,10 @@ func (s System) ZPK() (ZPK, error) {
 	// is tried first and smaller ones after it. The search ends at a relative error of 1e-9,
 	// and fails above 1e-5, which is the tolerance of TestZPKSurvivesStateSpace.
 	best, least := ZPK{}, math.Inf(1)
-	for degree := s.relativeDegree(); degree >= 0 && least > 1e-9; degree-- {
+	for _, degree := range s.degreesToTry() {
+		if least <= 1e-9 {
+			break
+		}
 		m := s.pack()
 		for range degree {
 			m = deflate(m)
@@ -128,6 +131,20 @@ func (s System) ZPK() (ZPK, error) {
 		return ZPK{}, errors.New("the system's zeros cannot be computed accurately: balance or reduce it first")
 	}
 	return best, nil
+}
+
+// degreesToTry returns the relative degrees that a system may have, from the likeliest down. Each try is cubic
+// in the order, so for a large system it leaves out the middle: there the likeliest degree is either nearly right,
+// or it is the order itself because rounding hides a low one.
+func (s System) degreesToTry() (degrees []int) {
+	const large, near, low = 100, 2, 12
+	likeliest := s.relativeDegree()
+	for degree := likeliest; degree >= 0; degree-- {
+		if s.Order() <= large || degree >= likeliest-near || degree <= low {
+			degrees = append(degrees, degree)
+		}
+	}
+	return degrees
 }
 
 // relativeDegree returns the index of the first of D, CB, CAB, ... that is
@@ -181,7 +198,8 @@ func deflate(m *mat.Dense) *mat.Dense {
 	}
 	floats.ScaleTo(rows.RawRowView(k)[:n], 1/c[pivot], c)
 	columns.Set(n, k, 1)
-	return linalg.Mul(rows, m, columns)
+	// A product is quick where its left factor is mostly zeros, so the second one is transposed.
+	return mat.DenseCopyOf(linalg.Mul(columns.T(), mat.DenseCopyOf(linalg.Mul(rows, m).T())).T())
 }
 
 // finiteZeros returns the values of s at which m = [A B; C D] less s on A's

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -209,4 +210,30 @@ func TestFeedbackWithTwoChannels(t *testing.T) {
 	closed := expect.Must(Feedback(forward, System{D: [][]float64{{3, 4}}}))
 	first := expect.Must(Series(closed, System{D: [][]float64{{1, 0}}}))
 	expect.Near(t, "gain", expect.Must(first.DCGain()), 1.0/(1+3+8), 1e-14)
+}
+
+// In a dense basis, rounding hides the relative degree of 8, and the search for it starts at the order.
+func TestZPKFindsAHiddenRelativeDegreeOfALargeSystem(t *testing.T) {
+	const n, degree = 101, 8
+	m := mat.NewDense(n+1, n+1, nil) // [A B; C D]: a chain of lags, which then drives the others side by side
+	m.Set(0, n, 20)
+	for i := range n {
+		rate := 20 * math.Pow(100, float64(i)/n)
+		m.Set(i, i, -rate)
+		if i > 0 {
+			m.Set(i, min(i, degree)-1, rate)
+		}
+		if i >= degree-1 {
+			m.Set(n, i, 1)
+		}
+	}
+	reflection, normal := linalg.Identity(n+1), mat.NewVecDense(n+1, append(slices.Repeat([]float64{1}, n), 0))
+	reflection.RankOne(reflection, -2.0/n, normal, normal)
+	s := unpack(linalg.Mul(reflection, m, reflection), n)
+	if tries := s.degreesToTry(); tries[0] <= degree || len(tries) > 16 {
+		t.Errorf("the degrees to try are %v", tries)
+	}
+	z := expect.Must(s.ZPK())
+	expect.Near(t, "the number of zeros", float64(len(z.Zeros)), n-degree, 0)
+	expect.Near(t, "the gain at DC", real(z.At(0)), n-degree+1, 1e-6)
 }

@@ -23,6 +23,9 @@ type ZPK struct {
 // power first. It is meant for the low orders that people type: at high orders
 // coefficients no longer determine their roots.
 func FromPolynomials(num, den []float64) (ZPK, error) {
+	if err := checkOrder(max(degree(num), degree(den))); err != nil {
+		return ZPK{}, err
+	}
 	zeros, top, err := polynomialRoots(num)
 	if err != nil {
 		return ZPK{}, fmt.Errorf("the numerator %w", err)
@@ -34,12 +37,20 @@ func FromPolynomials(num, den []float64) (ZPK, error) {
 	return ZPK{Zeros: zeros, Poles: poles, Gain: top / bottom}, nil
 }
 
+// degree returns that of a polynomial, or -1 if all its coefficients are zero.
+func degree(coefficients []float64) int {
+	for len(coefficients) > 0 && coefficients[0] == 0 {
+		coefficients = coefficients[1:]
+	}
+	return len(coefficients) - 1
+}
+
 func polynomialRoots(coefficients []float64) (roots []complex128, leading float64, err error) {
 	if slices.ContainsFunc(coefficients, func(v float64) bool { return !num.Finite(v) }) {
 		return nil, 0, errors.New("has a coefficient that is not finite")
 	}
-	first := slices.IndexFunc(coefficients, func(v float64) bool { return v != 0 })
-	if first < 0 {
+	first := len(coefficients) - 1 - degree(coefficients)
+	if first == len(coefficients) {
 		return nil, 0, errors.New("needs a coefficient other than zero")
 	}
 	leading, rest := coefficients[first], coefficients[first+1:]
@@ -92,6 +103,9 @@ func (z ZPK) System() (System, error) { return z.cascade(ZPK.realise) }
 
 // cascade realises each section, and connects them in series.
 func (z ZPK) cascade(realise func(section ZPK) System) (System, error) {
+	if err := checkOrder(len(z.Poles)); err != nil {
+		return System{}, err
+	}
 	sections, err := z.Sections()
 	if err != nil {
 		return System{}, err

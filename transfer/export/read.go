@@ -2,6 +2,7 @@ package export
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -16,11 +17,7 @@ import (
 	"example.org/wearbode/transfer/internal/linalg"
 )
 
-const (
-	maxFileBytes = 64 << 20 // several times an export of maxOrder states
-	// maxOrder keeps the work on a system that was read, cubic in its order, short.
-	maxOrder = 500
-)
+const maxFileBytes = 64 << 20 // several times an export of transfer.MaxOrder states
 
 // Read returns the continuous-time system of the given kind from a JSON file,
 // with its scale, if it has one, multiplied in. The file may be
@@ -31,7 +28,7 @@ const (
 //   - an object that holds such an object under the kind's name, as the output of
 //     "wearbode design --json" holds closed_loop.
 //
-// A system of another kind, or in discrete time, is an error.
+// A system of another kind, in discrete time, or with more than [transfer.MaxOrder] states is an error.
 func Read(path string, kind Kind) (transfer.System, error) {
 	top, err := readObject(path)
 	if err != nil {
@@ -62,8 +59,12 @@ func readObject(path string) (object, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	if len(raw) > maxFileBytes {
+		return nil, fmt.Errorf("%s: this is over %d MB, too large for a system; give a JSON file with at most %d states",
+			path, maxFileBytes>>20, transfer.MaxOrder)
+	}
 	text, err := textenc.Decode(raw)
-	if err != nil || len(raw) > maxFileBytes || !bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
+	if err != nil || !bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
 		return nil, fmt.Errorf("%s: %w", path, errNoObject)
 	}
 	top, err := parseObject(text)
@@ -180,10 +181,7 @@ func (o object) system(kind Kind) (transfer.System, error) {
 		}
 		s = s.Scale(scale[0])
 	}
-	if s.Order() > maxOrder {
-		return transfer.System{}, fmt.Errorf("the system has %d states, but at most %d are read: reduce it", s.Order(), maxOrder)
-	}
-	return s, s.Check()
+	return s, cmp.Or(s.CheckOrder(), s.Check())
 }
 
 // matrices reads a, b, c and d. A flat list may be a row or a column, which the
