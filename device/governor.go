@@ -12,6 +12,7 @@ import (
 // Governor is a thermal limit on a reference, which needs no sensor. It runs its own thermal model on what it lets
 // through, and predicts the rise of Tj one horizon ahead. It cuts the reference's magnitude by Gain times the excess
 // of that prediction over a ceiling. It never adds to the reference, and never changes its sign.
+// Its input and its output are bounded: see [Governor.Bounds].
 //
 // The reference is a current in A, or a motor's torque in Nm. The JSON keys are those of a design's file.
 type Governor struct {
@@ -68,6 +69,35 @@ func (g *Governor) segment(position float64) int {
 	return int(position)
 }
 
+// overload is the largest input of a governor, as a multiple of the largest load that it was made for. A lower
+// value would clip real loads. A higher one would let one wrong sample heat the observer more.
+const overload = 4
+
+// Bounds returns the largest magnitudes of the input and of the output, in the unit of the reference.
+// A larger input counts as the largest, which is four times the end of the loss table.
+// No input, state or sample time gives a larger output.
+func (g *Governor) Bounds() (input, output float64) {
+	// A designed table ends at the peak of the design's profiles. One that was written by hand can end
+	// earlier, so its line is followed up to the steady load that reaches the ceiling.
+	last, network := len(g.Loss)-1, Foster{R: g.R, Tau: g.Tau}
+	end := float64(last)
+	if slope := g.Loss[last] - g.Loss[last-1]; slope > 0 {
+		end += max(g.Ceiling/network.Resistance()-g.Loss[last], 0) / slope
+	}
+	input = roundUp(overload * end * g.Spacing)
+
+	// The cut is least for the largest input, with a cold observer and the highest ceiling. That ceiling
+	// follows the steady rise at the largest output, which acts as a lower impedance.
+	least := SampledGovernor{Governor: g, Impedance: max(network.Impedance(g.Horizon)-g.Follow*network.Resistance(), 0)}
+	return input, min(roundUp(least.cut(input, -g.Ceiling)), input)
+}
+
+// roundUp raises a bound by less than 2 %, to a number that single precision holds exactly.
+func roundUp(bound float64) float64 {
+	fraction, exponent := math.Frexp(bound)
+	return math.Ldexp(math.Ceil(128*fraction)/128, exponent)
+}
+
 // SampledGovernor is a [Governor] at one sample time. It takes the means of its states during
 // a step, so that its output is close to the mean of the output at any shorter sample time.
 type SampledGovernor struct {
@@ -80,6 +110,8 @@ type SampledGovernor struct {
 	// loss times Impedance in K/W, and less the ceiling's lag times FollowWeight.
 	Weight                  []float64
 	Impedance, FollowWeight float64
+
+	maxInput, maxOutput float64 // see [Governor.Bounds]
 }
 
 // Sampled returns the governor for a sample time in s.
@@ -89,6 +121,7 @@ func (g *Governor) Sampled(step float64) SampledGovernor {
 		return atEnd, 1 - atEnd*tau/step
 	}
 	s := SampledGovernor{Governor: g}
+	s.maxInput, s.maxOutput = g.Bounds()
 	var followMean float64
 	s.FollowShare, followMean = shares(g.FollowTau)
 	s.FollowWeight = g.Follow * (1 - followMean)
@@ -107,13 +140,17 @@ func (g *Governor) States() int { return len(g.Tau) + 1 }
 
 // Step returns what the governor lets through of a reference, and advances the state. That holds
 // the rise in K of each term, and then their sum behind the ceiling's lag. It is zero at rest.
+// NaN gives zero, and leaves the state as it is.
 func (s *SampledGovernor) Step(state []float64, reference float64) float64 {
+	if math.IsNaN(reference) {
+		return 0
+	}
 	terms, mean := state[:len(s.Share)], &state[len(s.Share)]
 	excess := -s.Ceiling - s.FollowWeight**mean // K, without the present loss
 	for m, rise := range terms {
 		excess += s.Weight[m] * rise
 	}
-	allowed := math.Abs(reference)
+	allowed := min(math.Abs(reference), s.maxInput)
 	loss := s.LossAt(allowed)
 	if excess+s.Impedance*loss > 0 {
 		allowed = s.cut(allowed, excess)
@@ -126,7 +163,7 @@ func (s *SampledGovernor) Step(state []float64, reference float64) float64 {
 		terms[m] += s.Share[m] * way
 	}
 	*mean += s.FollowShare * (sum - *mean)
-	return math.Copysign(allowed, reference)
+	return math.Copysign(min(allowed, s.maxOutput), reference) // only rounding can pass the bound
 }
 
 // cut solves u = demand − Gain (excess + Impedance LossAt(u)). The excess is that of the output and not of the demand,

@@ -24,6 +24,7 @@ type DesignResult struct {
 	SampleTime       float64          `json:"sample_time_s,omitempty"` // of an outer loop's controller
 	Schedule         *device.Schedule `json:"schedule,omitempty"`
 	Governor         *device.Governor `json:"governor,omitempty"`
+	MaxOutput        float64          `json:"max_output,omitempty"` // of the governor, in A or Nm
 	Margins          *Margins         `json:"margins,omitempty"`
 	Disturbance      *Disturbance     `json:"disturbance,omitempty"`
 	StudyDisturbance *Disturbance     `json:"study_disturbance,omitempty"`
@@ -229,7 +230,9 @@ func newDesignResult(found *design.Result, names, unseen []string, messages Mess
 // addDesign adds the part that was designed, and the figures that only its structure has.
 func (r *DesignResult) addDesign(found *design.Result) {
 	m := designModel(found)
-	r.Schedule, r.Governor = m.Schedule, m.Governor
+	if r.Schedule, r.Governor = m.Schedule, m.Governor; m.Governor != nil {
+		_, r.MaxOutput = m.Governor.Bounds()
+	}
 	switch m.Kind {
 	case export.Prefilter:
 		r.Prefilter = &m.System

@@ -162,7 +162,10 @@ func (f *Facts) addLoop(s *model.System) {
 		system("controller", l.Controller), system("given closed loop", l.Closed), system("prefilter", l.Prefilter),
 		Given("R %s Ω", l.R), Given("L %s H", l.L), Given("delay %s s", l.Delay), Given("the reference is clipped to ±%s "+unit, s.Limit))
 	if g := s.Governor; g != nil {
-		f.Add("Governor", Given("a ceiling of %s K above ambient", g.Ceiling), Given("plus %s of the mean rise", g.Follow), Given("a horizon of %s s", g.Horizon), Given("a gain of %s "+unit+"/K", g.Gain))
+		_, most := g.Bounds()
+		f.Add("Governor", Given("a ceiling of %s K above ambient", g.Ceiling), Given("plus %s of the mean rise", g.Follow),
+			Given("a horizon of %s s", g.Horizon), Given("a gain of %s "+unit+"/K", g.Gain),
+			fmt.Sprintf("an output of at most %g %s", most, unit))
 	}
 	if o := s.Outer; o != nil {
 		f.Add("Outer loop", When(o.Reference, "the profile is its reference"), When(!o.Reference, "the profile is its load"), system("plant", &o.Plant), Given("kp %s", o.Kp), Given("ki %s", o.Ki),

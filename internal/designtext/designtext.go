@@ -124,6 +124,8 @@ func Description(p design.Point, structure design.Structure) string {
 		_, unit := s.Reference()
 		parts = append(parts, fmt.Sprintf("a governor that looks %s ahead, and cuts %s %s for each K above a rise of %s K%s", output.Duration(g.Horizon), output.Number(g.Gain), unit,
 			output.Number(g.Ceiling), when(g.Follow > 0, fmt.Sprintf(" plus %s of the mean rise over %s", output.Percent(g.Follow), output.Duration(g.FollowTau)))))
+		_, most := g.Bounds()
+		parts[len(parts)-1] += fmt.Sprintf(", and never puts out more than %g %s", most, unit)
 	}
 	if t := s.Converter.Schedule; structure != design.Governor && slices.Min(t.Hz) == slices.Max(t.Hz) {
 		parts = append(parts, "a fixed switching frequency of "+output.Number(t.Hz[0]/1e3)+" kHz")
