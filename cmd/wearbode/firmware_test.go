@@ -138,6 +138,54 @@ int main(void) {
 	}
 }
 
+// The governor is one that a release stored, without its bounds.
+func TestHeaderOfAGovernorWithstandsOneAbsurdSample(t *testing.T) {
+	const program = `#include <stdio.h>
+#include "k.h"
+int main(void) {
+    k_state calm, disturbed;
+    k_reset(&calm);
+    k_reset(&disturbed);
+    printf("%g %g ", K_MAX_OUTPUT, (double)k_step(&disturbed, (k_real)1e12));
+    for (long k = 0; k < 60 / K_SAMPLE_TIME_S; k++)
+        k_step(&calm, 150);
+    disturbed = calm;
+    k_step(&calm, 150);
+    k_step(&disturbed, (k_real)-1e12);
+    double seconds = 0;
+    for (long k = 1; k < 60 / K_SAMPLE_TIME_S; k++) {
+        const double difference = k_step(&calm, 150) - k_step(&disturbed, 150);
+        if (difference > 1 || difference < -1)
+            seconds = k * K_SAMPLE_TIME_S;
+    }
+    printf("%g", seconds);
+}`
+	governor := expect.Must(export.ReadGovernor(testenv.Root("testdata", "stored", "governor.json")))
+	_, largest := governor.Bounds()
+	for _, step := range []float64{1e-4, 1} {
+		m := export.Model{Kind: export.Governor, Governor: governor, SampleTime: step}
+		got := underGCC(t, program, m, "-O2", "-ffast-math", "-DK_REAL=float")
+		if got[0] != largest || got[1] > largest || got[2] > step {
+			t.Errorf("sampled every %g s, the bound, the first output and the time to recover are %v", step, got)
+		}
+	}
+}
+
+func TestDesignStatesTheLargestOutputOfItsGovernor(t *testing.T) {
+	dir := t.TempDir()
+	saved, header := filepath.Join(dir, "g.json"), filepath.Join(dir, "g.h")
+	status, text, message := invoke(t, "design", testenv.Root("examples", "drive.csv"),
+		"--study", testenv.Root("testdata", "dc.toml"),
+		"--structure=governor", "--sample-time=1e-3", "--out", saved, "--out", header)
+	if status != exitDone {
+		t.Fatal(message)
+	}
+	largest := expect.Must(export.ReadConstant(saved, "max_output"))
+	statement := fmt.Sprintf("never puts out more than %g A", largest)
+	expect.Contains(t, strings.Join(strings.Fields(text), " "), statement)
+	expect.Contains(t, read(t, header), statement, fmt.Sprintf("#define G_MAX_OUTPUT (%.1f)", largest))
+}
+
 // underGCC runs a C program that includes a model as k.h, and returns the numbers that it prints.
 func underGCC(t *testing.T, program string, m export.Model, flags ...string) []float64 {
 	compiler, dir := testenv.Tool(t, "gcc"), filepath.Dir(tempFile(t, "main.c", program))

@@ -123,9 +123,22 @@ func annotate(m *export.Model, found *design.Result, names []string) {
 	}
 }
 
+// peakInput returns the largest input that the linear part of a design gets in normal use.
+func peakInput(found *design.Result) (peak float64) {
+	if found.Options.Structure == design.Outer {
+		const unmodelled = 10 // a real error also holds the sensor's noise, and steps of the set point
+		return unmodelled * max(found.Outer.Error.Peak, found.Outer.OwnError.Peak)
+	}
+	for _, m := range found.Missions {
+		peak = max(peak, cmp.Or(m.PeakTorque, m.PeakCurrent))
+	}
+	return peak + found.Costs.PeakDeviation // the reference is at most the current plus the error
+}
+
 func (r *DesignRequest) writeExports(j *Job, found *design.Result, set *missionSet) error {
 	name, unit := found.System.Reference()
 	e, m := r.Export, designModel(found)
+	m.PeakInput = peakInput(found)
 	closed := export.Model{Kind: export.ClosedLoop, Title: "A current loop designed for life", System: found.Closed, Unit: unit + "/" + unit, Inputs: []string{"reference"}, Outputs: []string{name}}
 	if found.Outer != nil {
 		e.SampleTime = found.System.Outer.SampleTime

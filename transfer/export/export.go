@@ -74,6 +74,9 @@ type Model struct {
 	Schedule *device.Schedule
 	// MinPulses is the fewest switching periods in a period of the output, to which the C header can raise the schedule.
 	MinPulses float64
+	// PeakInput is the largest magnitude of a linear system's input in normal use, or 0 if that is not known.
+	// The C header then takes a jump to over ten times as much as a wrong sample, unless the input stays there.
+	PeakInput float64
 
 	// SampleTime, in seconds, adds the discrete form. The C header needs it.
 	SampleTime float64
@@ -190,6 +193,9 @@ func (m Model) contents() (*contents, error) {
 		return nil, err
 	}
 	c, s := &contents{Model: m}, m.System
+	if m.Governor != nil {
+		c.stateBounds()
+	}
 	if !m.Kind.linear() {
 		c.addConstants()
 		c.addNonlinear()
@@ -274,6 +280,9 @@ func (m Model) check() error {
 		return fmt.Errorf("the band from %g to %g Hz must be positive and increasing", m.Low, m.High)
 	}
 	taken := slices.Clone(reserved)
+	if m.Governor != nil {
+		taken = append(taken, maxInputName, maxOutputName)
+	}
 	for _, k := range m.Constants {
 		switch {
 		case !constantName.MatchString(k.Name) || slices.Contains(taken, k.Name):
@@ -294,6 +303,21 @@ func (c *contents) addConstants() {
 	for _, k := range c.Constants {
 		c.add(k.Name, k.Meaning, k.Value)
 	}
+}
+
+// The constants that state a governor's bounds. Its C code uses them.
+const maxInputName, maxOutputName = "max_input", "max_output"
+
+// stateBounds adds the bounds of the governor to the notes and the constants.
+func (c *contents) stateBounds() {
+	input, output := c.Governor.Bounds()
+	unit := c.Governor.Unit
+	c.Notes = append(slices.Clone(c.Notes), fmt.Sprintf(
+		"The governor never puts out more than %g %s. An input beyond %g %[2]s counts as that much.",
+		output, unit, input))
+	c.Constants = append(slices.Clone(c.Constants),
+		Constant{maxInputName, input, "a larger magnitude of the governor's input counts as this; " + unit},
+		Constant{maxOutputName, output, "the largest magnitude of the governor's output, for any input; " + unit})
 }
 
 func (c *contents) addNonlinear() {

@@ -32,6 +32,7 @@ type headerParts struct {
 	Constants     []string
 	Step          string // s; empty for a schedule alone
 	Limit         string // the macro that holds the design's limit
+	Plausible     string // the magnitude above which a jump of the input counts as a wrong sample
 
 	Sections  []string
 	Settles   bool   // the sections have a steady state
@@ -41,6 +42,7 @@ type headerParts struct {
 	Schedule *scheduleParts
 
 	ClipsInput, IsController, IsOuter bool
+	NeedsDouble                       bool // a constant overflows in single precision
 }
 
 // governorParts and scheduleParts hold their numbers as C constants of the header's type.
@@ -51,10 +53,14 @@ type (
 		Spacing, Impedance, Gain, Ceiling, Follow, FollowShare string
 	}
 	scheduleParts struct {
-		Points                 int
-		Current, Hz, MinPulses string
+		Points                          int
+		Current, Hz, MinPulses, Highest string
 	}
 )
+
+// implausible is the factor on the largest value of a design from which a header doubts a signal.
+// It is one order of magnitude, so that it leaves every real overload alone.
+const implausible = 10
 
 // header returns a C99 header that runs the model.
 func header(c *contents, path string) ([]byte, error) {
@@ -67,6 +73,7 @@ func header(c *contents, path string) ([]byte, error) {
 	})
 	if limit, ok := c.limit(); ok {
 		h.Limit, h.ClipsInput = h.NAME+"_"+strings.ToUpper(limit.Name), !h.IsController
+		h.NeedsDouble = limit.Value > math.MaxFloat32
 	}
 	if c.Kind != Schedule {
 		h.Step = number(c.SampleTime)
@@ -76,6 +83,9 @@ func header(c *contents, path string) ([]byte, error) {
 		notes = append(notes, fmt.Sprintf("Sampled every %g s (%s). The output includes the scale.", c.SampleTime, c.Method))
 		if err := h.addSections(c); err != nil {
 			return nil, err
+		}
+		if c.PeakInput > 0 && !h.ClipsInput { // a limit makes a wrong sample harmless
+			h.Plausible = number(min(implausible*c.PeakInput, math.MaxFloat32/2))
 		}
 	}
 	h.Notes = comment(" *", each(notes, escapeComment)...)
@@ -87,7 +97,7 @@ func header(c *contents, path string) ([]byte, error) {
 	if s := c.Schedule; s != nil {
 		h.Schedule = &scheduleParts{Points: len(s.Hz), Current: h.lines(s.Current), Hz: h.lines(s.Hz)}
 		if c.MinPulses > 0 {
-			h.Schedule.MinPulses = h.real(c.MinPulses)
+			h.Schedule.MinPulses, h.Schedule.Highest = h.real(c.MinPulses), number(implausible*slices.Max(s.Hz))
 		}
 	}
 	var b strings.Builder
@@ -114,6 +124,7 @@ func (h *headerParts) real(v float64) string {
 	if math.Abs(v) < 1e-37 {
 		v = 0
 	}
+	h.NeedsDouble = h.NeedsDouble || math.Abs(v) > math.MaxFloat32
 	return "(" + h.Name + "_real)" + number(v)
 }
 

@@ -47,6 +47,9 @@ static __attribute__((noinline)) int run(void)
         const float last = state.output;
         faults += design_step(&state, zero / zero) != last || design_step(&state, -1 / zero) != last || state.bad_inputs != 2;
 #endif
+#if defined(FEEDBACK) || defined(OUTER) || (defined(PREFILTER) && !defined(DESIGN_LIMIT_A))
+        faults += design_step(&state, 1e6f) != last; /* nor may one absurd number */
+#endif
 #if defined(GOVERNOR) || defined(OUTER)
         current = sum / SUBSTEPS;
 #endif
