@@ -181,6 +181,28 @@ func frozenPauses(_ *testing.T, d draws) frozenCase {
 	return frozenCase{system: s, mission: m}
 }
 
+// frozenSlowPulses has steps of 1 s to 1 hour, within which the heat sink settles.
+func frozenSlowPulses(_ *testing.T, d draws) frozenCase {
+	s, m := d.inverter(), model.Mission{Step: math.Pow(3.2, float64(d.seed)) * d.between(1, 1.2)}
+	s.Converter.FOut = d.between(30, 60)
+	s.Cooling.Sink = device.Foster{R: []float64{0.3 / float64(s.Converter.Positions())}, Tau: []float64{m.Step * d.logBetween(0.01, 0.5)}}
+	s.Law = expect.Must(lifetime.New("cips08", map[string]float64{"t_on_floor": 0.04, "t_on_cap": 1e5}))
+	m.Current = model.Samples{200, d.between(0, 120), d.between(150, 200), d.between(0, 120)}
+	return frozenCase{system: s, mission: m}
+}
+
+// frozenStallLog has brief pulses at standstill and at two angles, in steps that are much shorter than the devices' time constants.
+func frozenStallLog(_ *testing.T, d draws) frozenCase {
+	const n = 1000
+	s, m := d.inverter(), model.Mission{Step: 2e-4}
+	current, fOut := constant(n, 0), constant(n, 0)
+	copy(current[100:], constant(5+d.IntN(30), 250))
+	copy(current[600:], constant(100, d.between(100, 150)))
+	fOut[400] = d.between(0.2, 0.8) / m.Step
+	m.Current, m.FOut = current, fOut
+	return frozenCase{system: s, mission: m}
+}
+
 // frozenLog has steps shorter than a period at speed: with noise, an oscillation, pulses or steps.
 func frozenLog(_ *testing.T, d draws) frozenCase {
 	s, f := d.inverter(), d.logBetween(10, 400)

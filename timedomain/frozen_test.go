@@ -130,6 +130,8 @@ var frozenFamilies = []struct {
 	{"load-step", 24, frozenLoadSteps},
 	{"speed-step", 16, frozenSpeedSteps},
 	{"pause", 10, frozenPauses},
+	{"slow-pulse", 8, frozenSlowPulses},
+	{"stall-log", 4, frozenStallLog},
 	{"fast-log", 24, frozenLog},
 	{"unbalance", 8, frozenUnbalance},
 	{"column", 12, frozenColumn},
