@@ -169,7 +169,13 @@ func (r *circuitRecord) damage(position, j int, law lifetime.Law, once bool) (su
 		top, bottom := tj[peak%n], tj[valley%n]
 		onTime := dwell(tj, peak, (top+bottom)/2)
 		if math.Abs(periods(peak)-periods(valley)) > 1 {
-			onTime = max(onTime, dwell(free, peak, (free[peak%n]+free[valley%n])/2))
+			// As docs/devices.md defines it, this dwell is the mean over the levels from 48 to 52 % of the swing.
+			const levels = 20
+			low, high, mean := free[valley%n], free[peak%n], 0.0
+			for k := range levels {
+				mean += dwell(free, peak, low+(high-low)*(0.48+0.04*(float64(k)+0.5)/levels)) / levels
+			}
+			onTime = max(onTime, mean)
 		}
 		sum += count * law.Damage(top-bottom, (top+bottom)/2, max(onTime, r.dt))
 	}
