@@ -53,7 +53,7 @@ func (w *searchWindows) add(r *stepRule, steps []operatingPoint) {
 		}
 		window := &w.windows[last]
 		window.work += math.Ldexp(op.f*r.mission.Step, -int(op.halvings)) / r.ripple.at(op.f)
-		window.stalled = window.stalled || op.f < turningHz && math.Abs(op.Current) > noLoad*r.inputs.peakCurrent
+		window.stalled = window.stalled || op.f < turningHz && r.isLoaded(op)
 	}
 }
 

@@ -53,7 +53,7 @@ func (s *setup) scanOutput(ctx context.Context) (found outputSummary, err error)
 	})
 	found.windows = windows.windows
 	last := &rule.steps[rule.planned]
-	found.keepsTurning = first.fOut*last.fOut > 0 && first.Current != 0 && last.Current != 0
+	found.keepsTurning = first.fOut*last.fOut > 0 && s.isLoaded(&first) && s.isLoaded(last)
 	return found, err
 }
 

@@ -85,7 +85,7 @@ func (s *setup) searchOffsets(ctx context.Context) ([]float64, error) {
 	err = s.eachStep(ctx, 0, &r, func(op *operatingPoint) {
 		heat += (op.Current*op.Current - heat) * share
 		slow = slow || s.followsJumps(op)
-		if op.f < device.Standstill && op.Current != 0 && heat > most {
+		if op.f < device.Standstill && s.isLoaded(op) && heat > most {
 			stall, most = *op, heat
 		}
 	})

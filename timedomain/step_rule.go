@@ -14,7 +14,7 @@ const averaged = -1
 const batchSteps = 128
 
 // The thresholds of this file are chosen values, and trade speed against the error of averaging. TestFastMode,
-// TestShortStepsAtSpeed, TestAgainstAllPositions and TestNoThresholdOfFrequencyMakesTheDamageJump guard them.
+// TestShortStepsAtSpeed and TestAgainstAllPositions bound that error. TestThresholdsOfTheStepRule and TestFrozenResults hold the values.
 const (
 	manyPeriods    = 20 // in a step or in a pass; with more, its starting angle matters little
 	holdoffPeriods = 16 // between two changes of method, each of which miscounts part of a cycle
@@ -77,7 +77,12 @@ func (s *setup) thermalCutoff() float64 { return max(1/(8*s.deviceTau), 2) }
 
 // followsJumps reports whether Tj follows the jumps of DPWM1's loss in a step. It then has sharp peaks, over time and over the starting angle.
 func (s *setup) followsJumps(op *operatingPoint) bool {
-	return s.system.Converter.Modulation == device.DPWM1 && op.Current != 0 && op.f < 2*s.thermalCutoff()
+	return s.system.Converter.Modulation == device.DPWM1 && s.isLoaded(op) && op.f < 2*s.thermalCutoff()
+}
+
+// isLoaded reports whether a step's current is more than a sensor's offset.
+func (s *setup) isLoaded(op *operatingPoint) bool {
+	return math.Abs(op.Current) > noLoad*s.inputs.peakCurrent
 }
 
 // plan returns the next batch of steps, from step first of a chunk on, and moves the output on to its end.
@@ -161,7 +166,7 @@ func (r *stepRule) next(op, last *operatingPoint) (halvings int) {
 	speedJump := (op.fOut != last.fOut || op.lead != last.lead || op.Current*last.Current < 0) && r.isSpeedJump(op, last)
 	cooled := r.idle > 10*r.deviceTau // to exp(−10) of its rise
 	r.idle += r.mission.Step
-	if math.Abs(op.Current) > noLoad*peak {
+	if r.isLoaded(op) {
 		r.idle, cooled = 0, false
 	}
 	op.speedJump = speedJump
@@ -170,7 +175,7 @@ func (r *stepRule) next(op, last *operatingPoint) (halvings int) {
 		return averaged
 	}
 	change := loadChange(op, last)
-	op.changed = speedJump || change > transientChange*peak || op.VDC != last.VDC
+	op.changed = speedJump || change+voltageChange(op, last) > transientChange*peak
 	if r.isShortAtSpeed(op) && !r.always {
 		return r.nextShort(op, last)
 	}

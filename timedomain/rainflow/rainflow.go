@@ -55,6 +55,7 @@ type Counter struct {
 	running []*block // in the record's order
 	spare   []*block
 	samples int
+	floor   valleyFloor
 	open    *residue
 	err     error
 }
@@ -62,7 +63,7 @@ type Counter struct {
 // NewCounter returns a counter that passes the cycles to record in batches, from
 // within its own methods. A batch is valid only during that call.
 func NewCounter(opt Options, record func([]Cycle)) *Counter {
-	return &Counter{opt: opt, record: record, open: newResidue(opt, record)}
+	return &Counter{opt: opt, record: record, floor: newValleyFloor(), open: newResidue(opt, record)}
 }
 
 // Count returns the cycles of an evenly stepped record.
@@ -143,6 +144,7 @@ func (c *Counter) fill(times, values []float64, ripple Ripple) {
 			b.t, times = append(b.t, times[:n]...), times[n:]
 		}
 		if ripple.Free != nil {
+			c.floor.level(b.copied[len(b.copied)-n:])
 			b.ripple = Ripple{append(b.ripple.Free, ripple.Free[:n]...), append(b.ripple.Periods, ripple.Periods[:n]...)}
 			ripple = Ripple{ripple.Free[n:], ripple.Periods[n:]}
 		}

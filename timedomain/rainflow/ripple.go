@@ -19,6 +19,7 @@ type Ripple struct {
 // Its t_on is the longer of its own dwell and the dwell of the ripple-free record above
 // the midpoint of that record's values at the two reversals. Where equal peaks or valleys
 // make it uncertain whether a cycle is slow, it comes in two parts whose counts add up to 1.
+// A rise from a valley counts as a rest if it is under 0.02 % of the valley's depth below the highest value so far.
 func (c *Counter) AddWithRipple(times, values []float64, ripple Ripple) {
 	if c.err == nil && (len(ripple.Free) != len(values) || len(ripple.Periods) != len(values)) {
 		c.err = errors.New("a record with a ripple needs a ripple-free value and a number of periods for each sample")
@@ -60,17 +61,20 @@ func mayBeSlow(c *Cycle, peak, valley rippleAt) bool {
 	return peak.free-valley.free > leastFreeSwing*c.Range
 }
 
-// slowParts appends a cycle that may be slow, and the part of its count that the closer of two ties
-// takes. That is half for an exact tie, as ASTM E1049 counts the rise and the fall of such a cycle apart.
-func slowParts(parts []slowCycle, c Cycle, peak, valley rippleAt, before, after tie) []slowCycle {
+// slowParts appends a cycle that may be slow, and the part of its count that a tie takes. That is half for an exact tie,
+// as ASTM E1049 counts the rise and the fall of such a cycle apart. Of several ties, the one with most effect
+// counts: which is closest can be a matter of rounding.
+func slowParts(parts []slowCycle, c Cycle, peak, valley rippleAt, ties ...tie) []slowCycle {
 	swing := ramp((peak.free-valley.free)/c.Range, leastFreeSwing, fullFreeSwing)
 	own := slowCycle{c, (peak.free + valley.free) / 2, levelBand * (peak.free - valley.free), swing * ramp(math.Abs(peak.periods-valley.periods), leastPeriods, 1), peak.index}
-	if before.gap < after.gap {
-		after = before
+	other, most := own, 0.0
+	for _, t := range ties {
+		weight, count := swing*ramp(t.periods, leastPeriods, 1), c.Count*ramp(t.gap/c.Range, widestTie, 0)/2
+		if effect := count * math.Abs(weight-own.weight); effect > most {
+			other.weight, other.Count, most = weight, count, effect
+		}
 	}
-	other := own
-	other.weight, other.Count = swing*ramp(after.periods, leastPeriods, 1), c.Count*ramp(after.gap/c.Range, widestTie, 0)/2
-	if other.Count == 0 || other.weight == own.weight {
+	if most == 0 {
 		return append(parts, own)
 	}
 	own.Count -= other.Count
@@ -109,7 +113,8 @@ func (b *block) measureSlowCycles() {
 			kept++
 			continue
 		}
-		for k, part := range slowParts(buffer[:0], *c, top, bottom, b.tie(p.late, p.early, c.Range), b.tie(p.early, p.late, c.Range)) {
+		before, after := b.tie(p.late, p.early, c.Range), b.tie(p.early, p.late, c.Range)
+		for k, part := range slowParts(buffer[:0], *c, top, bottom, before, after, b.tieWithin(p, c.Range)) {
 			switch {
 			case !b.measureSlow(&part):
 				b.slow = append(b.slow, part)

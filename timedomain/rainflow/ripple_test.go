@@ -1,8 +1,10 @@
 package rainflow
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"example.org/wearbode/internal/expect"
@@ -100,5 +102,37 @@ func TestSlowDwellsMatchASimpleWalkAcrossBlocks(t *testing.T) {
 		if slow < 100 || wrong > 0 {
 			t.Errorf("memory %g: %d of %d slow cycles have a wrong t_on", memory, wrong, slow)
 		}
+	}
+}
+
+// Each peak comes half a period after its valley, and many periods before the next. So half of each cycle is slow.
+func TestRoundingDoesNotDecideATie(t *testing.T) {
+	const repeats = 50
+	heatingTime := func(noise float64) (sum float64) {
+		random := rand.New(rand.NewPCG(1, 2))
+		var times, values []float64
+		var ripple Ripple
+		for k := range 8 * repeats {
+			times, values = append(times, float64(k)), append(values, []float64{0, 10, 4, 4, 4, 4, 4, 2}[k%8]+noise*random.NormFloat64())
+			ripple.Free = append(ripple.Free, []float64{0, 6, 6, 6, 6, 6, 6, 1}[k%8])
+			ripple.Periods = append(ripple.Periods, float64(k)/2)
+		}
+		for _, c := range countWithRipple(t, times, values, ripple, Options{MinRange: 1e-6}) {
+			sum += c.Count * c.OnTime
+		}
+		return sum / repeats
+	}
+	const own, free = 0.5 + 5.0/6, 0.5 + 5 + 0.6
+	for _, noise := range []float64{0, 1e-13, 1e-8} {
+		expect.Near(t, fmt.Sprint("the mean t_on with a noise of ", noise), heatingTime(noise), (own+free)/2, 1e-3)
+	}
+}
+
+func TestANearlyFlatValleyLiesAtItsEnd(t *testing.T) {
+	values, floor := []float64{5, 50, 0, 0.0095, 0.001, 2, 2.001, 0, 0.0105}, newValleyFloor()
+	floor.level(values[:3])
+	floor.level(values[3:])
+	if want := []float64{5, 50, 0, 0, 0, 2, 2.001, 0, 0.0105}; !slices.Equal(values, want) {
+		t.Errorf("the values are %g, want %g", values, want)
 	}
 }
