@@ -231,3 +231,19 @@ func TestThePointsOfALongStep(t *testing.T) {
 		t.Errorf("a very long step has %d points, want 11", n)
 	}
 }
+
+func TestWhatTheSearchRanks(t *testing.T) {
+	search := func(s *setup, rise float64) *angleSearch { // from a rise in K at one angle
+		table := expect.Must(newResponseTable(s))
+		m, x := newMeanModel(s, table, newSearchRule(s, nil), angles)
+		e := &angleSearch{meanModel: m, x: x, ranking: newAngleDamage(s, nil)}
+		e.mode(0)[0] = rise / table.network.own.Out[0][0]
+		expect.NoError(t, s.eachChunk(t.Context(), 0, func(in *chunk) error { return e.advance(t.Context(), in, nil, nil) }))
+		return e
+	}
+	stall := search(plainSetup(t, testTau/1000, held(20_000, 100), held(20_000, 0)), 0)
+	expect.Near(t, "the points of a stall of 20 time constants", float64(len(stall.ranking.records[0].times)), 8*20, 0.08)
+	checkThresholds(t, []threshold{{"the angles still differ, by their heat in K", 0.02, func(rise float64) bool {
+		return !search(plainSetup(t, 1e-4, held(1, 100), held(1, 1e6)), rise).decayed
+	}}})
+}
