@@ -140,7 +140,8 @@ func (e *inverter) countLongSteps(r *remainder, j, first int, steps []operatingP
 		span.end, span.length, span.periods, span.f = float64(op.sample+1)*step, length, op.periods+op.f*step, op.f
 		span.holdsPeriod = holdsPeriod(op.f, length)
 		span.kneeValley, span.kneeFree, span.kneeAhead = kneeTj[i]+s.valley, kneeFree[i], length-knee
-		span.valley, span.peak, span.free, span.onTime, span.second = tj[i]+s.valley, tj[i]+s.peak, free[i], s.onShare/op.f, s.second
+		span.valley, span.peak, span.free, span.peakFree = tj[i]+s.valley, tj[i]+s.peak, free[i], free[i]
+		span.onTime, span.second = s.onShare/op.f, s.second
 		span.swing, span.middle = s.peak-s.valley, kneeTj[i]+endShare*(tj[i]-kneeTj[i])+(s.valley+s.peak)/2
 	}
 	spans[0].middle += (area - kneeTj[0]*knee) / length

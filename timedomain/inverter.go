@@ -60,13 +60,17 @@ func newEngines(ctx context.Context, s *setup) (engines []engine, err error) {
 		if k > 0 {
 			table = table.clone()
 		}
-		m, x := newMeanModel(s, table, newStepRule(s), len(table.network.own.Tau))
-		engines = append(engines, &inverter{
-			meanModel: m, startTurn: from.turn, records: from.records,
-			x: x, ripple: thermalState{x: x[len(m.mean.x):]}, mirrored: discretise(table.network.mirrored, 0), peaks: newPeaks(s),
-		})
+		engines = append(engines, newInverter(s, table, from))
 	}
 	return engines, nil
+}
+
+func newInverter(s *setup, table *responseTable, from startAngle) *inverter {
+	m, x := newMeanModel(s, table, newStepRule(s), len(table.network.own.Tau))
+	return &inverter{
+		meanModel: m, startTurn: from.turn, records: from.records,
+		x: x, ripple: thermalState{x: x[len(m.mean.x):]}, mirrored: discretise(table.network.mirrored, 0), peaks: newPeaks(s),
+	}
 }
 
 func (e *inverter) state() (device.Modes, []float64) {

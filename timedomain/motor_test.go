@@ -200,3 +200,15 @@ func TestExponentOnTheCurrentOfASingleSwitch(t *testing.T) {
 	r := simulate(t, system, model.Mission{Step: 1, Current: model.Samples{2, 200}}, timedomain.Options{})
 	expect.Near(t, "the mean loss", r.Devices[0].MeanLoss, (0.016+8+160+80)/2, 1e-9)
 }
+
+// For the first, the search finds damage at angles where a run finds none. For the second, the worst angles span 7°.
+func TestTheWorstAngleBesideAJump(t *testing.T) {
+	for _, c := range []struct {
+		seed   uint64
+		device int
+	}{{38, 0}, {100, 1}} {
+		s, m := drawMotorDrive(c.seed)
+		want, _ := worstOfCircuit(s, m, 6, 5e-4)
+		expect.Near(t, fmt.Sprint("the damage of seed ", c.seed), damages(t, s, m)[c.device], want[c.device], 0.1)
+	}
+}

@@ -9,11 +9,13 @@ type shortSteps struct {
 	ripple          rippleShape
 	// One step gives the share own of a half-wave's heat. The extremes in °C are those of Tj with that share of each step's own ripple.
 	own, low, high           float64
+	lowFree                  float64 // °C, the ripple-free Tj at the low, which sets the level of a slow cycle's dwell
 	end, endPeriods, endFree float64 // as in [averagedSpan]
 	knee, kneeTj, kneeFree   float64 // s from their start to a first point, or 0 for none, and °C there
 
 	sent              int     // spans in a row, just before these steps
 	lastTj, lastSlope float64 // of the last of them: °C on average, and K a period
+	lastValley        float64 // °C
 }
 
 // joinShortSteps adds device j's averaged steps from first on to those before them. The counter gets a span each time that they fill a period.
@@ -29,7 +31,10 @@ func (e *inverter) joinShortSteps(r *remainder, j, first int, steps []operatingP
 		if sum.length == 0 {
 			sum.own, sum.low, sum.high = min(2*periods, 1), math.Inf(1), math.Inf(-1)
 		}
-		sum.low, sum.high = min(sum.low, tj[i]+sum.own*s.valley), max(sum.high, tj[i]+sum.own*s.peak)
+		if low := tj[i] + sum.own*s.valley; low < sum.low {
+			sum.low, sum.lowFree = low, free[i]
+		}
+		sum.high = max(sum.high, tj[i]+sum.own*s.peak)
 		sum.length, sum.periods, sum.tj = sum.length+length, sum.periods+periods, sum.tj+periods*tj[i]
 		sum.ripple.valley, sum.ripple.peak = sum.ripple.valley+periods*s.valley, sum.ripple.peak+periods*s.peak
 		sum.ripple.onShare, sum.ripple.second = sum.ripple.onShare+periods*s.onShare, sum.ripple.second+periods*s.second
@@ -53,7 +58,11 @@ func (e *inverter) sendShortSteps(j int) {
 	perPeriod := 1 / sum.periods
 	valley, peak := sum.ripple.valley*perPeriod, sum.ripple.peak*perPeriod
 	span.end, span.length, span.periods, span.f = sum.end, sum.length, sum.endPeriods, sum.periods/sum.length
-	span.valley, span.peak, span.free = sum.low+(1-sum.own)*valley, sum.high+(1-sum.own)*peak, sum.endFree
+	span.valley, span.peak = sum.low+(1-sum.own)*valley, sum.high+(1-sum.own)*peak
+	span.free, span.peakFree = sum.endFree, sum.endFree
+	if span.valley < sum.lastValley { // a slow cycle may turn here, and Tj may have risen again by the end
+		span.free = sum.lowFree
+	}
 	span.swing, span.middle = peak-valley, sum.tj*perPeriod+(valley+peak)/2
 	span.onTime, span.second = sum.ripple.onShare*perPeriod/span.f, sum.ripple.second*perPeriod
 	span.holdsPeriod = holdsPeriod(span.f, span.length)
@@ -67,5 +76,5 @@ func (e *inverter) sendShortSteps(j int) {
 	if slope*sum.lastSlope > 0 && sum.sent >= 2 {
 		span.swing = max(span.swing-0.45*min(math.Abs(slope), math.Abs(sum.lastSlope)), span.swing/2)
 	}
-	*sum = shortSteps{sent: sum.sent + 1, lastTj: mean, lastSlope: slope}
+	*sum = shortSteps{sent: sum.sent + 1, lastTj: mean, lastSlope: slope, lastValley: span.valley}
 }

@@ -226,3 +226,12 @@ func TestTheNumberOfCoresChangesNothing(t *testing.T) {
 		}
 	}
 }
+
+// Each of these logs needs one part of the simulator: the confirming runs, the search at
+// speed, the search after a small jump of speed, the steps through strong noise, and the level at a valley.
+func TestHardLogs(t *testing.T) {
+	for _, seed := range []uint64{65, 151, 152, 191, 194} {
+		s, m := drawLog(seed)
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { matchesBruteForce(t, s, m) })
+	}
+}

@@ -20,7 +20,8 @@ type averagedSpan struct {
 	periods, f  float64 // of the output up to its end, and Hz
 	// The ripple's valley and the ripple-free Tj in °C at a point within the span, which lies so many s before the end. That is above zero.
 	kneeValley, kneeFree, kneeAhead float64
-	valley, peak, free              float64 // °C at the end; the first two are the extremes of short steps
+	valley, peak                    float64 // °C at the end, or the extremes of short steps
+	free, peakFree                  float64 // °C, the ripple-free Tj at that valley and that peak
 	swing, middle                   float64 // K and °C, of the ripple on average
 	onTime, second                  float64 // s, the ripple's t_on, and as in [rippleShape]
 }
@@ -81,7 +82,7 @@ func (p *spanPoints) trace(counter *rainflow.Counter, spans []averagedSpan, firs
 		}
 		if flank > 0 {
 			p.set(n, s.end-2*flank, valley, s.free, s.periods-2*flank*s.f)
-			p.set(n+1, s.end-flank, peak, s.free, s.periods-flank*s.f)
+			p.set(n+1, s.end-flank, peak, s.peakFree, s.periods-flank*s.f)
 			n += 2
 		}
 		p.set(n, s.end, valley, s.free, s.periods)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,11 +32,58 @@ func worstStartAngles(ctx context.Context, s *setup, t *responseTable) (starts [
 	if err != nil {
 		return nil, err
 	}
-	var logDamage, hottest [2]overStartAngle
+	logDamage, hottest, err := rankAngles(ctx, s, t, sample, offsets)
+	if err != nil {
+		return nil, err
+	}
+	take := func(c overStartAngle, tolerance float64) *startAngle {
+		turn, highest := c.peak()
+		k := slices.IndexFunc(starts, func(taken startAngle) bool { return c.at(taken.turn) >= highest-tolerance })
+		if k < 0 {
+			k, starts = len(starts), append(starts, startAngle{turn: turn})
+		}
+		return &starts[k]
+	}
+	between := sync.OnceValues(func() ([2]overStartAngle, error) {
+		if len(offsets) > 1 { // those lie between each other already
+			return [2]overStartAngle{}, nil
+		}
+		more, _, err := rankAngles(ctx, s, t, nil, []float64{1.0 / (3 * angles), 2.0 / (3 * angles)})
+		return more, err
+	})
+	for j := range s.devices {
+		// A sample has so many cycles that a jump of one does not matter.
+		if s.options.Coarse || sample != nil || !logDamage[j].jumps() {
+			take(logDamage[j], damageTolerance).records[j] = true
+			continue
+		}
+		more, err := between()
+		if err != nil {
+			return nil, err
+		}
+		turn, err := confirmWorstAngle(ctx, s, t, j, logDamage[j], more[j])
+		if err != nil {
+			return nil, err
+		}
+		if len(starts) == 0 || starts[0].turn != turn {
+			starts = append(starts, startAngle{turn: turn})
+		}
+		starts[len(starts)-1].records[j] = true
+	}
+	if !s.coarseEstimate() {
+		for j := range s.devices {
+			take(hottest[j], tjTolerance)
+		}
+	}
+	return starts, nil
+}
+
+// rankAngles runs a search from each offset in turns. By device, it returns the logarithm of the damage, and the peak Tj in °C.
+func rankAngles(ctx context.Context, s *setup, t *responseTable, sample *searchSample, offsets []float64) (logDamage, hottest [2]overStartAngle, err error) {
 	for _, offset := range offsets {
 		ranking, err := searchAngles(ctx, s, t, sample.forSearch(), offset)
 		if err != nil {
-			return nil, err
+			return logDamage, hottest, err
 		}
 		for j := range s.devices {
 			var logarithm phaseSamples
@@ -46,23 +94,7 @@ func worstStartAngles(ctx context.Context, s *setup, t *responseTable) (starts [
 			logDamage[j], hottest[j] = append(logDamage[j], angleGrid{offset, logarithm}), append(hottest[j], angleGrid{offset, ranking.hottest[j]})
 		}
 	}
-	take := func(c overStartAngle, tolerance float64) *startAngle {
-		turn, highest := c.peak()
-		k := slices.IndexFunc(starts, func(taken startAngle) bool { return c.at(taken.turn) >= highest-tolerance })
-		if k < 0 {
-			k, starts = len(starts), append(starts, startAngle{turn: turn})
-		}
-		return &starts[k]
-	}
-	for j := range s.devices {
-		take(logDamage[j], damageTolerance).records[j] = true
-	}
-	if !s.coarseEstimate() {
-		for j := range s.devices {
-			take(hottest[j], tjTolerance)
-		}
-	}
-	return starts, nil
+	return logDamage, hottest, nil
 }
 
 // searchOffsets returns the first starting angle, in turns, of each search.

@@ -24,6 +24,9 @@ const (
 	noisyChange     = 0.02
 	transientChange = 0.003 // in one step; after a larger one the first substep is cut further
 	noLoad          = 1e-3
+	// speedChange is the relative change of speed, at the peak current, from which it is stepped
+	// through. It raises the next peak by about a fifth as much of the ripple.
+	speedChange = 0.15
 )
 
 // stepRule decides which of an inverter's steps are run period by period.
@@ -32,9 +35,6 @@ type stepRule struct {
 	always  bool    // brute force
 	changes bool    // a change of load or speed is stepped through
 	slow    float64 // Hz below which a step that holds less than a period is always stepped through
-	// speedChange is the relative change of speed, at the peak current, from which it is stepped
-	// through. It raises the next peak by about a fifth as much of the ripple.
-	speedChange float64
 
 	searched *searchSample // only of a search
 
@@ -53,7 +53,7 @@ func (s *setup) coarseEstimate() bool { return s.options.Coarse && !s.counted }
 
 // newStepRule returns the rule of the run that gives the result.
 func newStepRule(s *setup) stepRule {
-	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(), speedChange: 0.15,
+	r := stepRule{setup: s, always: s.options.BruteForce, changes: !s.coarseEstimate(),
 		steps: make([]operatingPoint, min(batchSteps, s.samples)+1),
 		slow:  max(4*s.thermalCutoff(), manyPeriods/s.duration), ripple: rippleShares{own: s.system.Converter.Switch.Thermal}}
 	r.synchronous.mean = math.NaN()
@@ -63,12 +63,11 @@ func newStepRule(s *setup) stepRule {
 	return r
 }
 
-// newSearchRule returns the rule of the search for the worst starting angle. The angle does
-// not matter to a steady load at speed, however finely it is sampled, once it lasts many periods.
+// newSearchRule returns the rule of the search for the worst starting angle. It steps through
+// the same steps as the run that gives the result, unless its sample leaves them out.
 func newSearchRule(s *setup, searched *searchSample) stepRule {
 	r := newStepRule(s)
-	r.slow = min(r.slow, max(s.thermalCutoff(), manyPeriods/s.duration))
-	r.speedChange, r.searched = 2*r.speedChange, searched
+	r.searched = searched
 	return r
 }
 
@@ -106,9 +105,9 @@ func (r *stepRule) skipSteady(output *rotation, in *chunk, first int) bool {
 		return false
 	}
 	current, fSw := in.current[first:][:batchSteps], in.fSw[first:][:batchSteps]
-	before, sum, slowest, loaded, change := last.fOut, 0.0, manyPeriods/r.mission.Step, noLoad*r.inputs.peakCurrent, r.speedChange
+	before, sum, slowest, loaded := last.fOut, 0.0, manyPeriods/r.mission.Step, noLoad*r.inputs.peakCurrent
 	for k, f := range in.fOut[first:][:batchSteps] {
-		if f <= slowest || math.Abs(f-before) >= change*f || current[k] <= loaded || fSw[k] < fewPulses*f {
+		if f <= slowest || math.Abs(f-before) >= speedChange*f || current[k] <= loaded || fSw[k] < fewPulses*f {
 			return false
 		}
 		before, sum = f, sum+f
@@ -130,8 +129,8 @@ func (r *stepRule) passSteady(steps []operatingPoint, k int) int {
 	step, loaded, change, start := r.mission.Step, noLoad*r.inputs.peakCurrent, unsteadyChange*r.inputs.peakCurrent, &r.periodStart
 	for ; k < len(steps); k++ {
 		op, last := &steps[k], &steps[k-1]
-		jump, periods := r.speedChange*op.f, op.f*step
-		if math.Abs(op.fOut-last.fOut) >= jump || op.Current*last.Current <= 0 || math.Abs(op.Current) <= loaded || math.Abs(op.lead-last.lead) > r.speedChange {
+		jump, periods := speedChange*op.f, op.f*step
+		if math.Abs(op.fOut-last.fOut) >= jump || op.Current*last.Current <= 0 || math.Abs(op.Current) <= loaded || math.Abs(op.lead-last.lead) > speedChange {
 			break
 		}
 		if periods >= manyPeriods {
@@ -139,7 +138,7 @@ func (r *stepRule) passSteady(steps []operatingPoint, k int) int {
 		} else {
 			turned := math.Abs(op.Angle-start.Angle) + math.Abs(op.lead-start.lead)
 			if r.holdoff > 0 || op.synchronous > 0 || !r.isShortAtSpeed(op) || !r.isShortAtSpeed(last) || op.FSw != start.FSw || op.Current*start.Current <= 0 ||
-				math.Abs(op.fOut-start.fOut) >= jump || turned > r.speedChange || math.Abs(op.Current-start.Current)+math.Abs(op.Current*turned/2)+voltageChange(op, start) > change {
+				math.Abs(op.fOut-start.fOut) >= jump || turned > speedChange || math.Abs(op.Current-start.Current)+math.Abs(op.Current*turned/2)+voltageChange(op, start) > change {
 				break
 			}
 			if math.Abs(op.periods-start.periods) >= 1 {
@@ -240,6 +239,6 @@ func (r *stepRule) isSpeedJump(op, before *operatingPoint) bool {
 	if op.lead != before.lead {
 		jump = max(jump, op.f*angleBetween(op.lead, before.lead)*(1/(2*math.Pi)))
 	}
-	return jump > r.speedChange*op.f && // which is quick to check, and follows from the rest
-		min(math.Abs(op.Current), math.Abs(before.Current))*jump > r.speedChange*r.inputs.peakCurrent*max(op.f, before.f)
+	return jump > speedChange*op.f && // which is quick to check, and follows from the rest
+		min(math.Abs(op.Current), math.Abs(before.Current))*jump > speedChange*r.inputs.peakCurrent*max(op.f, before.f)
 }

@@ -6,11 +6,10 @@ import (
 )
 
 // synchronousLoad finds the part of a load that moves in step with the output, as an offset or an unbalance of the phase currents
-// gives it. Unlike noise of the same size, that part heats the same positions in every period.
+// gives it. That part heats the same positions in every period. Strong noise has such a part too, for a while.
 type synchronousLoad struct {
 	mean      float64       // of the load, over about two periods; NaN outside short steps at speed
-	variance  float64       // of the rest
-	harmonics [3]complex128 // half the amplitudes of that, at the output frequency and its multiples
+	harmonics [3]complex128 // half the amplitudes of the rest, at the output frequency and its multiples
 }
 
 // leastSynchronous is the amplitude, as a share of the peak load, from which such steps are stepped through. It changes
@@ -31,7 +30,7 @@ func (l *synchronousLoad) mark(r *stepRule, steps []operatingPoint) {
 	step, slow, mostShare := r.mission.Step, r.slow, r.mission.Step/(timeConstants*r.deviceTau)
 	// The load stands for the loss: it goes with the current, and in parts with the switching and with the flow of power.
 	perAmpere, perSwitching := 0.32/max(r.inputs.peakCurrent, 1e-9), 1/max(r.inputs.maxVDC*r.inputs.maxFSw, 1e-9)
-	mean, variance, first, second, third := l.mean, l.variance, l.harmonics[0], l.harmonics[1], l.harmonics[2]
+	mean, first, second, third := l.mean, l.harmonics[0], l.harmonics[1], l.harmonics[2]
 	for k := range steps {
 		op := &steps[k]
 		periods := op.f * step
@@ -42,7 +41,7 @@ func (l *synchronousLoad) mark(r *stepRule, steps []operatingPoint) {
 		flow := op.ModulationIndex * (1 - math.Abs(math.Abs(math.Abs(op.Angle)-math.Pi)-math.Pi)*(2/math.Pi)) // about m cos φ
 		load := perAmpere * math.Abs(op.Current) * (1.5 + op.VDC*op.FSw*perSwitching + flow*math.Copysign(1, op.Current))
 		if math.IsNaN(mean) {
-			mean, variance, first, second, third = load, 0, 0, 0, 0
+			mean, first, second, third = load, 0, 0, 0
 		}
 		share, rest := mostShare, load-mean
 		if periods < leastPeriods*share {
@@ -54,14 +53,12 @@ func (l *synchronousLoad) mark(r *stepRule, steps []operatingPoint) {
 			return complex(keep*real(sum)+add*real(*point), keep*imag(sum)+add*imag(*point))
 		}
 		mean, first, second, third = mean+periods/2*rest, follow(first, at), follow(second, 2*at), follow(third, 3*at)
-		// White noise gives a mean square of variance share / 2, and passes ten times that once in 20,000 steps.
-		variance = keep*variance + add*rest
-		least := max(leastSynchronous*leastSynchronous/4, variance*min(5*share, 0.3))
+		const least = leastSynchronous * leastSynchronous / 4
 		if square(first) > least || square(second) > least || square(third) > least {
 			op.synchronous = float32(2 * math.Sqrt(square(first)+square(second)+square(third)) / max(mean, leastSynchronous))
 		}
 	}
-	l.mean, l.variance, l.harmonics = mean, variance, [3]complex128{first, second, third}
+	l.mean, l.harmonics = mean, [3]complex128{first, second, third}
 }
 
 func square(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
