@@ -42,6 +42,8 @@ type Options struct {
 	// Step, in s, is the time between the rows of a file without
 	// times. A file with times is resampled to it.
 	Step float64
+	// MaxStep, in s, is the longest step that is chosen for uneven rows. Zero is no bound.
+	MaxStep float64
 	// Run picks a run of a stepped simulation, from 1.
 	Run int
 	// Extra names more columns to read on the same clock.
@@ -72,8 +74,8 @@ type Options struct {
 	// its ends with a straight line, "hold" keeps the last value, "zero" fills
 	// in zero, and "drop" cuts the gap out.
 	Gaps string
-	// Between says what happens between rows that are not evenly stepped: "line", the default,
-	// joins them with straight lines, and "hold" keeps each value until the next row.
+	// Between says what happens between the rows: "line" joins them with straight lines, and "hold"
+	// keeps each value until the next row. By default even rows are held, and others are joined.
 	Between string
 	// Backward handles time that runs backwards: "join" carries
 	// on one step after the row before, as after a clock that was reset, "drop"
@@ -96,6 +98,9 @@ type Options struct {
 func (o Options) Check() error {
 	if o.Step < 0 || math.IsNaN(o.Step) || math.IsInf(o.Step, 0) {
 		return option.Errorf("Options.Step must be a positive number of seconds, not %g", o.Step)
+	}
+	if !(o.MaxStep >= 0) || math.IsInf(o.MaxStep, 0) {
+		return option.Errorf("Options.MaxStep must be a positive number of seconds, not %g", o.MaxStep)
 	}
 	if o.Run < 0 {
 		return option.Errorf("Options.Run counts from 1, so %d picks no run", o.Run)

@@ -13,6 +13,7 @@ import (
 	"context"
 	"errors"
 
+	"example.org/wearbode/internal/coarse"
 	"example.org/wearbode/profile/internal/choose"
 	"example.org/wearbode/profile/internal/label"
 	"example.org/wearbode/profile/internal/source"
@@ -28,6 +29,12 @@ type Profile struct {
 	Phases   []*Column // under Options.Phases, those after the first, which is Values
 	Notes    []string  // choices that were made for the user
 	Warnings []string  // faults that were handled
+
+	// RowStep is the time in s between the file's own rows, or 0 if they have no steady clock.
+	RowStep float64
+	// OneRowSwings is the share of those rows, from 0 to 1, that stand far above or below both neighbours, which shows
+	// that they miss faster swings. It is 0 for rows that are under 5 s apart, and where Options.Between says what lies between them.
+	OneRowSwings float64
 
 	record *timing.Record
 }
@@ -65,9 +72,17 @@ func Read(ctx context.Context, path string, opt Options) (*Profile, error) {
 	if err != nil {
 		return nil, err
 	}
-	step, err := r.MakeEven(r.config)
+	var step, rowStep float64
+	swings, err := r.oneRowSwings()
+	if err == nil {
+		step, rowStep, err = r.MakeEven(r.config)
+	}
 	if err != nil {
 		return nil, errors.Join(withPath(path, r.info, err), r.Close())
+	}
+	if opt.Want == Temperature {
+		const slowest = 20 // s; no study gives the time constants here, and few modules have a longer one
+		r.info.Warnings = append(r.info.Warnings, coarse.Warning(rowStep, swings, slowest)...)
 	}
 	var columns []*Column
 	for i, s := range r.plan.Signals {
@@ -75,7 +90,8 @@ func Read(ctx context.Context, path string, opt Options) (*Profile, error) {
 		columns = append(columns, &Column{Name: s.Name, Unit: s.Unit, Min: series.Min, Max: series.Max, RMS: s.RMS, Peak: s.Peak, series: series})
 	}
 	extra := 1 + len(opt.Extra)
-	return &Profile{Step: step, Values: columns[0], Extra: columns[1:extra:extra], Phases: columns[extra:], Notes: r.info.Notes, Warnings: r.info.Warnings, record: r.Record}, nil
+	return &Profile{Step: step, Values: columns[0], Extra: columns[1:extra:extra], Phases: columns[extra:],
+		Notes: r.info.Notes, Warnings: r.info.Warnings, RowStep: rowStep, OneRowSwings: swings, record: r.Record}, nil
 }
 
 // rows holds the rows of a file, in order of time.
@@ -84,6 +100,15 @@ type rows struct {
 	info   *source.Info
 	plan   choose.Plan
 	config timing.Config
+}
+
+// oneRowSwings returns Profile.OneRowSwings.
+func (r *rows) oneRowSwings() (float64, error) {
+	if r.config.Between != "" || r.Duration() < coarse.LeastStep*float64(r.Len()-1)*0.99 {
+		return 0, nil
+	}
+	values := r.Columns[0]
+	return coarse.OneRowSwings(values, values.Max-values.Min)
 }
 
 func collect(ctx context.Context, path string, opt Options) (*rows, error) {
@@ -101,8 +126,8 @@ func collect(ctx context.Context, path string, opt Options) (*rows, error) {
 		return nil, withPath(path, r.info, err)
 	}
 	r.config = timing.Config{Step: opt.Step, Gaps: opt.Gaps, Between: opt.Between, Backward: opt.Backward, SkipBad: opt.SkipBad, Keep: keep(opt.Want, r.plan.Signals[0].Unit)}
-	r.config.Continuous = opt.Want == RoadSpeed // a speed in stairs would need an unlimited force
-	if opt.Phases {                             // all are resampled alike, and straight lines are the right way to join their rows
+	r.config.MaxStep, r.config.LinesGiven = opt.MaxStep, opt.Between == "line"
+	if opt.Phases { // all are resampled alike, and straight lines are the right way to join their rows
 		r.config.Keep, r.config.Between = timing.Mean, cmp.Or(opt.Between, "line")
 	}
 	if !r.info.HasRuns {
@@ -121,6 +146,8 @@ func keep(want Quantity, unit string) timing.Keep {
 		return timing.Square
 	case want == Temperature:
 		return timing.Peaks
+	case want == RoadSpeed:
+		return timing.Instant
 	}
 	return timing.Mean
 }

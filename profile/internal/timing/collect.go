@@ -25,23 +25,22 @@ type Config struct {
 	Gaps, Backward string
 	Between        string
 	SkipBad        bool
-	Keep           Keep // what resampling keeps of the first column
-	// Continuous joins even rows by straight lines when they are resampled. Otherwise each is held for its step.
-	Continuous bool
+	Keep           Keep    // what resampling keeps of the first column
+	LinesGiven     bool    // Between is "line" by the user's word, and so applies to even rows too
+	MaxStep        float64 // s, the longest step that is chosen for uneven rows; 0 for no bound
 }
 
 // Collect reads the chosen columns in SI units, and leaves their times in order.
 func Collect(ctx context.Context, src source.Source, plan choose.Plan, cfg Config) (*Record, error) {
-	c := &collector{Record: newRecord(ctx, src.Describe(), len(plan.Signals)), skipBad: cfg.SkipBad, clock: plan.Clock}
-	c.inputs = slices.Concat(plan.Signals, plan.Clock.Parts)
+	c := newCollector(newRecord(ctx, src.Describe(), len(plan.Signals)), plan, cfg)
 	columns := make([]int, len(c.inputs))
 	for i, in := range c.inputs {
 		columns[i] = in.Index
-		c.low, c.high = append(c.low, math.Inf(1)), append(c.high, math.Inf(-1))
 	}
 	var err error
+	var sink *sparseSink
 	if slices.ContainsFunc(plan.Signals, func(s choose.Signal) bool { return s.Sparse }) {
-		sink := newSparseSink(c)
+		sink = newSparseSink(c, cfg)
 		err = src.Scan(ctx, columns, sink)
 		sink.warnOfEnds()
 	} else {
@@ -53,6 +52,9 @@ func Collect(ctx context.Context, src source.Source, plan choose.Plan, cfg Confi
 	if err == nil {
 		c.warnOfStrayTemperatures(plan.Signals)
 		err = c.order(plan.Clock, cfg)
+	}
+	if err == nil && sink != nil {
+		c.further, err = sink.ownRows(cfg)
 	}
 	c.fail(err)
 	if c.err != nil {
@@ -71,6 +73,15 @@ type collector struct {
 
 	skipped  int
 	firstBad string
+}
+
+func newCollector(r *Record, plan choose.Plan, cfg Config) *collector {
+	c := &collector{Record: r, inputs: slices.Concat(plan.Signals, plan.Clock.Parts), skipBad: cfg.SkipBad, clock: plan.Clock}
+	c.low, c.high = slices.Repeat([]float64{math.Inf(1)}, len(c.inputs)), slices.Repeat([]float64{math.Inf(-1)}, len(c.inputs))
+	for _, s := range plan.Signals {
+		r.names = append(r.names, source.Quote(s.Name))
+	}
+	return c
 }
 
 // Bad implements source.Sink.

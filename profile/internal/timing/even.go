@@ -1,6 +1,7 @@
 package timing
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -28,11 +29,12 @@ type unevenSteps struct {
 func (r *Record) checkSteps(cfg Config) (float64, *unevenSteps) {
 	step, deviation := r.jitter()
 	even := fewestDigits(step, 2*deviation/float64(r.Len()-1))
-	if deviation <= 0.01 || deviation <= 0.05 && r.Len() >= manyRows {
+	toEven := func(float64) float64 { return 1 }
+	if deviation <= 0.01 || deviation <= 0.05 && r.Len() >= manyRows && r.keepsSlopes(toEven, cfg) {
 		return even, nil
 	}
 	f := &unevenSteps{stepStatistics: r.stepStatistics()}
-	if deviation < 0.75 && r.Len() >= manyRows && f.repeats == 0 && f.longest <= 1.8*step && r.fitsGrid(func(float64) float64 { return 1 }) > 0 {
+	if deviation < 0.75 && r.Len() >= manyRows && f.repeats == 0 && f.longest <= 1.8*step && r.fitsGrid(toEven, cfg) > 0 {
 		return even, nil // stamps from a busy computer, or rounded nearly to the step
 	}
 	f.jumps = r.handleRepeats(&f.stepStatistics)
@@ -61,31 +63,53 @@ func (r *Record) Describe(cfg Config) (Clock, error) {
 }
 
 // MakeEven makes the columns evenly stepped and returns the step in s.
-func (r *Record) MakeEven(cfg Config) (float64, error) {
+// It also returns that of the rows, or 0 if they have no steady clock.
+func (r *Record) MakeEven(cfg Config) (step, rowStep float64, err error) {
+	further, rows := r.further, r.Len()
 	step, f := r.checkSteps(cfg)
-	rows := r.Len()
-	var err error
-	if f != nil {
+	if len(further) > 0 {
+		r.markTimes()
+	}
+	rowStep, typical := step, step
+	if f == nil && r.needsLines(step, cfg) {
+		step, err = r.resample(r.path(false, step, cfg), cfg, fmt.Sprintf("straight lines between the rows of %.6g s were", step))
+	} else if f != nil {
+		if typical = f.typical; f.steady && !r.info.Solver {
+			rowStep = typical
+		}
 		step, err = r.correctSteps(f, cfg)
 	}
 	switch {
 	case err != nil || r.err != nil:
-	case cfg.Step > 0 && math.Abs(step-cfg.Step) > 1e-6*step:
-		times := r.Len() + 1
-		if cfg.Continuous {
-			times--
+	case cfg.Step == 0 || cfg.Keep == Instant && step < cfg.Step && cfg.Step <= typical:
+	case math.Abs(step-cfg.Step) > 1e-6*step:
+		given := cfg
+		if cfg.Keep == Instant && cfg.Step < step { // a sample falls on every row, so that no corner is cut
+			given.Step = step / math.Ceil(step/cfg.Step*(1-1e-6))
 		}
-		r.setRamp(step, times)
-		step, err = r.resample(path{Record: r, held: !cfg.Continuous}, cfg, step, fmt.Sprintf("the step of %.6g s was", step))
-	case cfg.Step > 0:
+		r.setRamp(step, r.Len()+1)
+		step, err = r.resample(r.path(true, step, cfg), given, fmt.Sprintf("the step of %.6g s was", step))
+	default:
 		step = cfg.Step
 	}
-	if cfg.Continuous && err == nil && 2*rows > 3*r.Len() && cfg.Step > 0 {
-		r.info.Warnf("a step of %.6g s averages the rows, which lowers their rate of change; for a road speed that softens each launch, so the life can be many times too long", step)
+	if cfg.Keep == Instant && err == nil && cfg.Step > 1.01*typical {
+		r.info.Warnf("a step of %.6g s averages the rows' rate of change; for a road speed that softens each launch, so the life can be many times too long", step)
+	}
+	if r.flush(); len(further) > 0 && err == nil && r.err == nil {
+		step, err = r.joinFurther(further, step, rowStep > 0 && r.Len() == rows, cfg)
 	}
 	r.flush()
 	r.fail(err)
-	return step, r.err
+	return step, rowStep, r.err
+}
+
+// needsLines reports whether the user has said that straight lines join the rows,
+// and rows that are held for a step in s would be another signal.
+func (r *Record) needsLines(step float64, cfg Config) bool {
+	if !cfg.LinesGiven || cfg.Keep == Instant || cfg.Keep == Peaks { // those are never held
+		return false
+	}
+	return !r.path(false, step, cfg).try(step).fine()
 }
 
 func (r *Record) correctSteps(f *unevenSteps, cfg Config) (float64, error) {
@@ -99,25 +123,32 @@ func (r *Record) correctSteps(f *unevenSteps, cfg Config) (float64, error) {
 		}
 	}
 	steps := fmt.Sprintf("uneven steps of %.3g to %.3g s were", f.shortest, f.longest)
+	resample := func() (float64, error) {
+		cfg := cfg
+		if cfg.Keep == Instant && cfg.Step > 0 && cfg.Step <= f.typical { // it would cut the corners between its samples
+			cfg.Step, cfg.MaxStep = 0, min(cfg.Step, cmp.Or(cfg.MaxStep, cfg.Step))
+		}
+		return r.resample(r.path(f.held, f.typical, cfg), cfg, steps)
+	}
 	if f.held {
 		r.info.Notef("each row's value was held until the next row; the last row only marks the end")
 		r.Columns[0].rangeOfFirst(r.Len() - 1)
-		return r.resample(path{Record: r, held: true}, cfg, f.typical, steps)
+		return resample()
 	}
 	if f.steady && !r.info.Solver && f.longest > longGap*f.typical && f.longest > f.gaps.longest.length {
 		r.info.Warnf("the step changes from %.4g s to as much as %.4g s; straight lines join the slower rows", f.typical, f.longest)
 	}
 	length := r.Duration() / f.typical
 	withinBudget := length <= float64(r.budget()) || f.gaps.n > 0 && cfg.Step == 0
-	if !f.steady || !withinBudget || 50*f.jumps > r.Len() || f.jumps > 0 && cfg.Keep == Peaks {
-		return r.resample(path{Record: r}, cfg, f.typical, steps)
+	if !f.steady || !withinBudget || 50*f.jumps > r.Len() || f.jumps > 0 && cfg.Keep == Peaks || r.needsLines(f.typical, cfg) {
+		return resample()
 	}
 	if err := r.checkSamples(length, f.typical); err != nil {
 		return 0, option.Errorf(`%w, or cut the gaps out with Options.Gaps = "drop"`, err)
 	}
-	n := r.fitsGrid(func(own float64) float64 { return math.Round(own / f.typical) })
+	n := r.fitsGrid(func(own float64) float64 { return math.Round(own / f.typical) }, cfg)
 	if n == 0 {
-		return r.resample(path{Record: r}, cfg, f.typical, steps)
+		return resample()
 	}
 	step := fewestDigits(r.Duration()/float64(n), 1e-9)
 	r.snap(f.typical)
@@ -127,11 +158,14 @@ func (r *Record) correctSteps(f *unevenSteps, cfg Config) (float64, error) {
 	return step, nil
 }
 
-// budget is the longest record that resampling makes when no step is given.
+// budget is the longest record that resampling makes only to keep fine detail.
 func (r *Record) budget() int { return max(1_000_000, 2*r.Len()) }
 
+// fits reports whether resampling may make n samples.
+func (r *Record) fits(n float64) bool { return n <= float64(max(MaxSamples, r.budget())) }
+
 func (r *Record) checkSamples(n, step float64) error {
-	if n > float64(max(MaxSamples, r.budget())) {
+	if !r.fits(n) {
 		return option.Errorf("a step of %.4g s over %.6g s makes %.3g samples, more than the limit of %d; give a longer Options.Step", step, r.Duration(), n, MaxSamples)
 	}
 	return nil
@@ -139,8 +173,8 @@ func (r *Record) checkSamples(n, step float64) error {
 
 // fitsGrid returns the number of steps that the record lasts if each of its own
 // is rounded to whole ones. It returns 0 if that would merge rows of different
-// times, or move the integral of the first column's square by 1 %.
-func (r *Record) fitsGrid(round func(step float64) float64) int {
+// times, move the integral of the first column's square by 1 %, or spoil the slopes.
+func (r *Record) fitsGrid(round func(step float64) float64, cfg Config) int {
 	values := r.Columns[0].cursor()
 	last, n := values.next(), 0.0
 	var asIs, rounded float64
@@ -152,10 +186,43 @@ func (r *Record) fitsGrid(round func(step float64) float64) int {
 		square := last*last + v*v
 		last, n, asIs, rounded = v, n+whole, asIs+square*own, rounded+square*whole
 	}
-	if math.Abs(rounded*r.Duration()/n-asIs) > 0.01*asIs {
+	if math.Abs(rounded*r.Duration()/n-asIs) > 0.01*asIs || !r.keepsSlopes(round, cfg) {
 		return 0
 	}
 	return int(n)
+}
+
+// keepsSlopes reports whether the rows may move to a grid, with each step rounded to whole ones.
+// Uneven times are either true, or the jitter of a logger's clock. The true times give the smoother slopes.
+// In doubt the grid is taken, except for a signal that is differentiated.
+func (r *Record) keepsSlopes(round func(step float64) float64, cfg Config) bool {
+	for i, column := range r.Columns[:len(r.names)] {
+		values := column.cursor()
+		last, n := values.next(), 0.0
+		var slopes, changes [2]float64 // on the file's times, and on the grid
+		shortest, longest := math.Inf(1), 0.0
+		for _, own := range r.steps() {
+			v, whole := values.next(), round(own)
+			if own > 0 && whole > 0 {
+				for k, slope := range [2]float64{(v - last) / own, (v - last) / whole} {
+					slopes[k], changes[k] = slope, changes[k]+math.Abs(slope-slopes[k])
+				}
+				shortest, longest = min(shortest, own/whole), max(longest, own/whole)
+			}
+			last, n = v, n+whole
+		}
+		if longest <= 1.02*shortest { // the rows are on the grid already
+			return true
+		}
+		mostRatio := 2.0
+		if i == 0 && cfg.Keep == Instant {
+			mostRatio = 0.9
+		}
+		if changes[1]*n/r.Duration() > mostRatio*changes[0] {
+			return false
+		}
+	}
+	return true
 }
 
 // snap keeps each row as a sample and fills whole steps between them along a

@@ -136,14 +136,20 @@ func (r *Record) fillGaps(l gapList, how string) {
 			if how == "zero" {
 				fill[0] = 0
 			}
+			add := func(time float64) {
+				if r.marked {
+					fill[len(fill)-1] = time
+				}
+				filled.add(row.line, time, fill)
+			}
 			switch length := row.time - last; {
 			case how == "drop":
 				shift += length - normal
 			case length < 2.5*normal:
-				filled.add(row.line, last+length/2, fill)
+				add(last + length/2)
 			default:
-				filled.add(row.line, last+normal, fill)
-				filled.add(row.line, row.time-normal, fill)
+				add(last + normal)
+				add(row.time - normal)
 			}
 		}
 		filled.add(row.line, row.time-shift, row.values)

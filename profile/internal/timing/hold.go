@@ -11,7 +11,7 @@ func (r *Record) chooseHold(f *unevenSteps, cfg Config) {
 		if f.held = true; cfg.Gaps == "" || cfg.Gaps == "hold" {
 			f.gaps = gapList{}
 		}
-	case cfg.Between != "" || cfg.Gaps != "" && f.gaps.n > 0 || r.info.Solver || cfg.Continuous || cfg.Keep == Peaks || !r.rampsMatter(f):
+	case cfg.Between != "" || cfg.Gaps != "" && f.gaps.n > 0 || r.info.Solver || cfg.Keep == Instant || cfg.Keep == Peaks || !r.rampsMatter(f):
 	case cfg.Gaps == "hold":
 		f.held = true
 	case cfg.Gaps != "line":

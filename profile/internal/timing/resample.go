@@ -1,124 +1,57 @@
 package timing
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"example.org/wearbode/option"
 )
 
-// A step is fine enough when the signal differs from its samples by fineSmoothing of
-// its standard deviation, and no more than finePeak is lost of its extremes.
-// Past coarseSmoothing the user is warned. These limits have no published source: they trade
-// accuracy for length, and TestPulsesSurvive guards them.
-const (
-	fineSmoothing, coarseSmoothing = 0.05, 0.2
-	finePeak                       = 0.02
-)
-
-// trial is what a step does to the first column.
-type trial struct {
-	step      float64
-	n         int
-	smoothing float64 // relative to the standard deviation
-	peakLoss  float64 // relative to the largest magnitude
-	// restored holds the samples that are given the exact extremes, where that
-	// costs less than 0.1 % of the energy.
-	restored map[int]float64
-}
-
-func (p path) try(step float64, keep Keep) trial {
-	column := p.Columns[0]
-	t := trial{step: step, n: max(1, int(math.Round(p.Duration()/step))), restored: map[int]float64{}}
-	found, at := [2]float64{math.Inf(1), math.Inf(-1)}, [2]int{}
-	g := &binning{step: step, n: t.n, keep: keep, emit: func(i int, v float64) {
-		if v < found[0] {
-			found[0], at[0] = v, i
-		}
-		if v > found[1] {
-			found[1], at[1] = v, i
-		}
-	}}
-	p.cut(column, g)
-	if spread := g.total.square - g.total.sum*g.total.sum/g.total.width; spread > 1e-10*g.total.square {
-		t.smoothing = math.Sqrt(g.smoothing / spread)
-	}
-	size := max(-column.Min, column.Max)
-	for i, extreme := range [2]float64{column.Min, column.Max} {
-		if extreme == found[i] {
-			continue
-		}
-		loss := math.Abs(extreme-found[i]) / size
-		if loss <= 2.5*finePeak && math.Abs(extreme*extreme-found[i]*found[i])*step <= 1e-3*g.total.square {
-			t.restored[at[i]] = extreme
-		} else {
-			t.peakLoss = max(t.peakLoss, loss)
-		}
-	}
-	return t
-}
-
-// chooseStep tries ever finer round steps, from the typical one down to what the budget allows.
-func (p path) chooseStep(typical float64, keep Keep) trial {
-	duration := p.Duration()
-	finest := duration / float64(p.budget())
-	step := roundBelow(min(typical, duration/float64(max(1000, p.Len()-1))))
-	for {
-		if step < finest {
-			return p.try(fewestDigits(1.05*finest, 0.04), keep)
-		}
-		t := p.try(step, keep)
-		if t.smoothing <= fineSmoothing && t.peakLoss <= finePeak || p.err != nil {
-			return t
-		}
-		step = roundBelow(0.9 * step)
-	}
-}
-
-// roundBelow returns the largest of 1, 2 or 5 times a power of ten up to x.
-func roundBelow(x float64) float64 {
-	x *= 1 + 1e-6
-	decade := math.Pow(10, math.Floor(math.Log10(x)))
-	for _, m := range []float64{5, 2} {
-		if m*decade <= x {
-			return fewestDigits(m*decade, 0)
-		}
-	}
-	return fewestDigits(decade, 0)
-}
-
 // resample replaces the columns by samples at the user's step, or at one that
 // it chooses. what names the file's steps in the note.
-func (r *Record) resample(p path, cfg Config, typical float64, what string) (float64, error) {
+func (r *Record) resample(p path, cfg Config, what string) (step float64, err error) {
 	var t trial
-	switch duration := r.Duration(); {
+	duration, longest := r.Duration(), cmp.Or(cfg.MaxStep, math.MaxFloat32)
+	switch {
 	case duration < 1e-15:
 		return 0, option.Errorf("the record lasts only %.3g s; give the unit of its times with Options.TimeUnit", duration)
 	case cfg.Step == 0:
-		t = p.chooseStep(typical, cfg.Keep)
+		t, err = p.chooseStep(longest)
 	case duration < 1.5*cfg.Step:
 		return 0, option.Errorf(`Options.Step %g leaves fewer than two samples of a record of %.6g s; give a shorter step, or Options.Time = "none" to ignore the file's times`, cfg.Step, duration)
 	default:
-		if err := r.checkSamples(duration/cfg.Step, cfg.Step); err != nil {
-			return 0, err
+		if err = r.checkSamples(duration/cfg.Step, cfg.Step); err == nil {
+			t = p.try(cfg.Step)
 		}
-		t = p.try(cfg.Step, cfg.Keep)
 	}
+	if err != nil {
+		return 0, err
+	}
+	r.resampleAt(p, t)
+	kept := [...]string{Mean: "its mean", Square: "its RMS value, and so the loss energy", Peaks: "its peaks and valleys", Instant: "its value at the start"}[cfg.Keep]
+	r.info.Notef("%s resampled to a step of %.6g s (%d samples), each keeping %s", what, t.step, t.n, kept)
+	if t.coarse() || cfg.Step == 0 && !t.fine() && t.step > thermalStep {
+		r.warnOfLoss(t, r.names[t.column])
+	}
+	return t.step, nil
+}
+
+// resampleAt replaces the columns by the samples of a trial.
+func (r *Record) resampleAt(p path, t trial) {
 	resampled := r.blank()
 	for i, out := range resampled.Columns {
-		g := &binning{step: t.step, n: t.n, keep: Mean, emit: func(_ int, v float64) { out.add(v) }}
+		if p.keeps[i] == Instant {
+			p.sample(r.Columns[i], out, t, i == 0 && p.stairs)
+			continue
+		}
+		g := &binning{step: t.step, n: t.n, keep: p.keeps[i], emit: func(_ int, v float64) { out.add(v) }}
 		if i == 0 {
-			g.keep, g.emit = cfg.Keep, t.restoring(out)
+			g.emit = t.restoring(out)
 		}
 		p.cut(r.Columns[i], g)
 	}
 	r.replace(resampled)
-	kept := [...]string{Mean: "its mean", Square: "its RMS value, and so the loss energy", Peaks: "its peaks and valleys"}[cfg.Keep]
-	r.info.Notef("%s resampled to a step of %.6g s (%d samples), each keeping %s", what, t.step, t.n, kept)
-	if t.smoothing > coarseSmoothing || t.peakLoss > finePeak {
-		r.info.Warnf("a step of %.6g s smooths the signal: %.0f %% of its variance and %.0f %% of its peak lie within single steps; a shorter Options.Step keeps more",
-			t.step, 100*t.smoothing*t.smoothing, 100*t.peakLoss)
-	}
-	return t.step, nil
 }
 
 func (t trial) restoring(out *Series) func(int, float64) {
@@ -142,13 +75,49 @@ const (
 	Mean   Keep = iota // the integral, as of a power
 	Square             // the integral of the square, as of a current, with the sign of the mean
 	Peaks              // the turning points, as of a temperature
+	// Instant keeps the value at the start of the step. It is for a signal that is differentiated, such as
+	// a road speed: a mean would halve the first step of each ramp. Even rows are joined by straight lines too.
+	Instant
+	Further // the integral, of a column that is not the load
 )
 
 // path is the signal between the rows of a record: straight lines, or each value
 // held until the next time. A held path ends at its last time, which may be one more than it has rows.
 type path struct {
 	*Record
-	held bool
+	held    bool
+	stairs  bool    // the user says that the rows are held, which then applies also under Instant
+	keeps   []Keep  // of each column
+	typical float64 // s, between the rows
+}
+
+// path returns the record's path, for rows that are typically so many seconds apart.
+func (r *Record) path(held bool, typical float64, cfg Config) path {
+	keeps := slices.Repeat([]Keep{Further}, len(r.Columns))
+	if keeps[0] = cfg.Keep; r.marked {
+		keeps[len(keeps)-1] = Instant
+	}
+	return path{Record: r, held: held, stairs: held && cfg.Between == "hold", keeps: keeps, typical: typical}
+}
+
+// sample adds a column's value at the start of each step of a trial to out.
+func (p path) sample(column, out *Series, t trial, held bool) {
+	times, values := p.times.cursor(), column.cursor()
+	start, t0, a, k := times.next(), 0.0, values.next(), 0
+	for times.more() && values.more() {
+		t1, b := times.next()-start, values.next()
+		for ; k < t.n && (float64(k)+1e-9)*t.step < t1 && p.err == nil; k++ {
+			if held {
+				out.add(a)
+			} else {
+				out.add(a + (b-a)*max(float64(k)*t.step-t0, 0)/(t1-t0))
+			}
+		}
+		t0, a = t1, b
+	}
+	for ; k < t.n && p.err == nil; k++ {
+		out.add(a)
+	}
 }
 
 // bin integrates a path over one step.
@@ -173,10 +142,11 @@ func (b *bin) turnAt(v, before float64) {
 
 // binning cuts a column into n steps, of which the last takes what is left.
 type binning struct {
-	step float64
-	n    int
-	keep Keep
-	emit func(i int, sample float64)
+	step    float64
+	n       int
+	keep    Keep
+	emit    func(i int, sample float64)
+	corners *corners // nil where they are not wanted
 
 	bin
 	i         int
@@ -200,6 +170,7 @@ func (g *binning) close() {
 		sample = g.turn
 	}
 	g.emit(g.i, sample)
+	g.corners.close(sample)
 	g.total.width, g.total.sum, g.total.square = g.total.width+g.width, g.total.sum+g.sum, g.total.square+g.square
 	g.bin, g.i, g.before = bin{}, g.i+1, sample
 }
@@ -231,6 +202,8 @@ func (p path) cut(column *Series, g *binning) {
 	start, t0, a := times.next(), 0.0, values.next()
 	g.before = a
 	direction := 0.0 // of the last piece that was not flat
+	var slope int    // the sign of that of the last piece
+	var lasted float64
 	for times.more() {
 		t1, b := times.next()-start, a
 		if values.more() {
@@ -239,6 +212,14 @@ func (p path) cut(column *Series, g *binning) {
 		if b != a && direction*(b-a) <= 0 {
 			g.turnAt(a, g.before)
 			direction = math.Copysign(1, b-a)
+		}
+		if next := cmp.Compare(b, a); p.held {
+			g.corners.add(a, t1-t0)
+		} else {
+			if next != slope {
+				g.corners.add(a, max(lasted, t1-t0))
+			}
+			slope, lasted = next, t1-t0
 		}
 		if p.held {
 			g.line(t0, t1, a, a, p.store)

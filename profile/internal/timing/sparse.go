@@ -5,22 +5,34 @@ import (
 	"math"
 	"slices"
 
+	"example.org/wearbode/profile/internal/choose"
 	"example.org/wearbode/profile/internal/source"
 )
 
 // sparseSink takes a log in which each row has only some of the signals. It passes on the rows
-// that have the first signal. The other signals keep their last value there.
+// that have the first signal. The other signals keep their last value there, and their own rows are collected too.
 type sparseSink struct {
 	*collector
 	last []float64 // of each signal; NaN until it has had a value
 	row  [][]float64
+	// own has a collector for each further signal that can have values between the rows of the first, and otherwise nil.
+	own    []*collector
+	ownRow [][]float64
 
 	lines, withValue [2]int // the first and the last line of the file, and of the first signal
 }
 
-func newSparseSink(c *collector) *sparseSink {
-	s := &sparseSink{collector: c, row: make([][]float64, len(c.inputs))}
+func newSparseSink(c *collector, cfg Config) *sparseSink {
+	s := &sparseSink{collector: c, row: make([][]float64, len(c.inputs)), own: make([]*collector, len(c.Columns))}
+	for range 1 + len(c.clock.Parts) {
+		s.ownRow = append(s.ownRow, make([]float64, 1))
+	}
 	for i, in := range c.inputs[:len(c.Columns)] {
+		if i > 0 && c.inputs[0].Sparse {
+			silent := &source.Info{RowWord: c.info.RowWord, Solver: c.info.Solver} // the first signal has the same faults of the clock
+			r := (&Record{store: c.store, info: silent, Columns: make([]*Series, 1)}).blank()
+			s.own[i] = newCollector(r, choose.Plan{Signals: []choose.Signal{in}, Clock: c.clock}, cfg)
+		}
 		// Ahead of its first row, a signal has the value of that row, if it is near the top.
 		head := slices.DeleteFunc(slices.Clone(c.info.Fields[in.Index].Head), math.IsNaN)
 		s.last = append(s.last, append(head, math.NaN())[0])
@@ -37,6 +49,9 @@ func newSparseSink(c *collector) *sparseSink {
 func (s *sparseSink) Rows(line int, columns [][]float64) error {
 	s.lines = [2]int{cmp.Or(s.lines[0], line), line + len(columns[0]) - 1}
 	for k := range columns[0] {
+		if err := s.collectOwn(line+k, columns, k); err != nil {
+			return err
+		}
 		for i, values := range columns {
 			s.row[i] = values[k : k+1]
 			if i == 0 || !s.inputs[i].Sparse {
@@ -56,6 +71,38 @@ func (s *sparseSink) Rows(line int, columns [][]float64) error {
 		}
 	}
 	return nil
+}
+
+// collectOwn gives row k of the columns to each further signal that has a value in it.
+func (s *sparseSink) collectOwn(line int, columns [][]float64, k int) error {
+	for i, own := range s.own {
+		if own == nil || math.IsNaN(columns[i][k]) {
+			continue
+		}
+		s.ownRow[0][0] = columns[i][k] // a copy, since a collector converts its units in place
+		for j, part := range columns[len(s.own):] {
+			s.ownRow[1+j][0] = part[k]
+		}
+		if err := own.Rows(line, s.ownRow); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ownRows returns the rows of the further signals, in order of time. It leaves out those that never change.
+func (s *sparseSink) ownRows(cfg Config) (all []ownRows, err error) {
+	for i, own := range s.own {
+		if own == nil || own.Len() < 2 || own.low[0] == own.high[0] {
+			continue
+		}
+		own.flush()
+		if err := own.order(s.clock, cfg); err != nil {
+			return nil, err
+		}
+		all = append(all, ownRows{own.Record, i})
+	}
+	return all, nil
 }
 
 // warnOfEnds warns if the first signal is absent from the start or the end of the file for as long as a long gap.
