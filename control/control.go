@@ -22,12 +22,30 @@ func Chain(system model.System) model.Chain {
 		chain = append(chain, Limit(system.Limit))
 	}
 	if system.Governor != nil {
-		chain = append(chain, governor{system.Governor})
+		var stage model.Stage = governor{system.Governor}
+		if period := system.GovernorSampleTime; period > 0 {
+			stage = sampled{stage: stage, period: period, whole: stage}
+		}
+		chain = append(chain, stage)
 	}
 	if system.Loop != (transfer.Loop{}) {
-		chain = append(chain, Loop(system.Loop))
+		chain = append(chain, loopOf(&system))
 	}
 	return chain
+}
+
+// loopOf returns the stage of a system's current loop, with its prefilter.
+func loopOf(system *model.System) model.Stage {
+	whole := Loop(system.Loop)
+	if whole.Prefilter == nil || system.PrefilterSampleTime == 0 {
+		return whole
+	}
+	s := sampled{stage: Loop{Prefilter: whole.Prefilter}, period: system.PrefilterSampleTime, whole: whole}
+	rest := whole
+	if rest.Prefilter = nil; rest != (Loop{}) {
+		s.behind = model.Chain{rest}
+	}
+	return s
 }
 
 // Nonlinear returns the first stage of a system that a spectrum cannot pass through, or nil.

@@ -29,7 +29,8 @@ func (o outer) limit() Limit {
 	return Limit(o.system.Limit).Lower(Limit(o.system.Outer.Limit))
 }
 
-// Apply returns the current at the end of each step. Where the controller acts several times in a step, it returns the mean of those currents.
+// Apply returns the current at the end of each step. Where the controller acts several
+// times in a step, it returns the mean of those currents. A simulation divides such a step where the loss depends on it.
 func (o outer) Apply(ctx context.Context, in model.Mission) (out model.Mission, release func(), err error) {
 	l, slowest, err := o.prepare(ctx, in)
 	if err != nil {
@@ -73,15 +74,31 @@ func (o outer) stable(step float64) (l *sampledOuter, slowest float64, err error
 			return nil, 0, err
 		}
 	}
-	if slowest = own.slowestTimeConstant(); slowest > 0 {
+	slowest, tooSlow := own.slowestTimeConstant()
+	if slowest > 0 && !tooSlow {
 		return l, slowest, nil
 	}
-	if _, err := o.closed(); err != nil {
+	closed, err := o.closed()
+	if err != nil && tooSlow {
+		return nil, 0, errors.New("[outer]: the loop has a pole at or next to 0 rad/s, so it never settles; " +
+			"give 0 for a gain that is too small to act, and check the plant")
+	} else if err != nil {
 		return nil, 0, err
+	}
+	if tooSlow { // sampling does not move such a pole, so the loop in continuous time decides
+		poles, err := closed.Poles()
+		for _, p := range poles {
+			slowest = max(slowest, -1/real(p))
+		}
+		return l, slowest, err
 	}
 	remedy := "give a shorter sample_time"
 	for shorter := l.period / 2; shorter > 1e-7*l.period; shorter /= 2 {
-		if other, err := newSampledOuter(o, shorter, shorter); err == nil && other.slowestTimeConstant() > 0 {
+		other, err := newSampledOuter(o, shorter, shorter)
+		if err != nil {
+			continue
+		}
+		if slowest, _ := other.slowestTimeConstant(); slowest > 0 {
 			remedy = fmt.Sprintf("give a sample_time of %.3g s or less", shorter/4)
 			break
 		}
@@ -190,7 +207,9 @@ func CheckOuter(ctx context.Context, system model.System, mission model.Mission)
 }
 
 // slowestTimeConstant returns that of the loop for small signals in s, or 0 if the loop is not stable. Its controller must act in every step.
-func (l *sampledOuter) slowestTimeConstant() (slowest float64) {
+// It leaves out poles that are too slow to show in one sample, and reports whether there are any.
+func (l *sampledOuter) slowestTimeConstant() (slowest float64, tooSlow bool) {
+	const unresolved = 1e-12 // of a state's change in one sample; rounding decides the sign of a smaller one
 	linear := *l
 	linear.limit, linear.governor = 0, nil
 	n := len(l.k) + len(l.x)
@@ -211,14 +230,18 @@ func (l *sampledOuter) slowestTimeConstant() (slowest float64) {
 	}
 	poles, err := change.Poles()
 	for _, p := range poles {
+		if cmplx.Abs(p) < unresolved {
+			tooSlow = true
+			continue
+		}
 		radius := cmplx.Abs(1 + p)
-		if !(radius < 1-1e-13) {
-			return 0
+		if !(radius < 1-unresolved/10) {
+			return 0, false
 		}
 		slowest = max(slowest, -l.period/math.Log(radius), l.period/10)
 	}
 	if err != nil {
-		return 0
+		return 0, false
 	}
-	return slowest
+	return slowest, tooSlow
 }

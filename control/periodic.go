@@ -61,7 +61,7 @@ func storePeriodic(ctx context.Context, in model.Mission, r recursion) (out mode
 			return out, nil, fmt.Errorf("the state of %s grows without bound; raise any limit, and check the profile's unit", r.stage)
 		}
 		if pass <= plainPasses || !r.mayDrift {
-			scales = withFloor(ranges)
+			scales = withFloor(ranges, r.slowest/in.Duration())
 		}
 		change := floats.Norm(floats.DivTo(make([]float64, len(start)), floats.SubTo(make([]float64, len(start)), r.state, start), scales), math.Inf(1))
 		last := pass > plainPasses+2*newtonSteps
@@ -93,8 +93,10 @@ func (r recursion) watchRanges(ranges []float64) {
 }
 
 // withFloor keeps a state that holds only rounding from deciding whether a pass repeats.
-func withFloor(ranges []float64) []float64 {
-	scales, floor := slices.Clone(ranges), max(1e-5*slices.Max(ranges), 1e-100)
+// The longest time constant lasts so many passes. A state that is so slow has shown only a part of its range.
+func withFloor(ranges []float64, passes float64) []float64 {
+	share := min(max(1e-5, 1e-7*passes), 1)
+	scales, floor := slices.Clone(ranges), max(share*slices.Max(ranges), 1e-100)
 	for i := range scales {
 		scales[i] = max(scales[i], floor)
 	}

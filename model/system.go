@@ -29,6 +29,10 @@ type System struct {
 	Governor *device.Governor // if not nil, it acts between the limit and the loop
 	Outer    *OuterLoop       // if not nil, it is closed around the limit, the governor and the loop
 
+	// These, in s, are how often the governor and the prefilter act, as their C headers do. Each holds its output
+	// in between. Zero stands for a time that is too short to matter. Neither applies within an outer loop.
+	GovernorSampleTime, PrefilterSampleTime float64
+
 	// Motor, if not nil, is the load of a three-phase inverter. The reference is then its torque,
 	// and so Limit, the loop and the stages are in Nm wherever they say A.
 	Motor *drive.Motor
@@ -56,6 +60,11 @@ func (s *System) Check() error {
 	if !(s.Limit >= 0) || math.IsInf(s.Limit, 0) {
 		name, unit := s.Reference()
 		return fmt.Errorf("[loop]: limit is %g; give the largest %s in %s", s.Limit, name, unit)
+	}
+	for _, period := range []float64{s.GovernorSampleTime, s.PrefilterSampleTime} {
+		if !(period >= 0) || math.IsInf(period, 0) {
+			return fmt.Errorf("[loop]: the sample time of the governor or the prefilter is %g; give it in seconds, above zero", period)
+		}
 	}
 	if _, err := s.Loop.ClosedLoop(); err != nil {
 		return fmt.Errorf("[loop]: %w", err)

@@ -323,6 +323,9 @@ func (c *contents) stateBounds() {
 func (c *contents) addNonlinear() {
 	if c.Kind == Governor {
 		c.add(string(Governor), "", c.Governor)
+		if c.SampleTime > 0 {
+			c.add("sample_time_s", "", c.SampleTime)
+		}
 	}
 	if c.Schedule != nil {
 		c.add(string(Schedule), "", c.Schedule)
