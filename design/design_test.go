@@ -14,6 +14,7 @@ import (
 
 	"example.org/wearbode/device"
 	"example.org/wearbode/internal/expect"
+	"example.org/wearbode/internal/subdivide"
 	"example.org/wearbode/lifetime"
 	"example.org/wearbode/model"
 	"example.org/wearbode/timedomain"
@@ -38,15 +39,24 @@ func damageOf(t *testing.T, system model.System, m model.Mission, current model.
 	return r.Devices[r.Weakest()].Damage
 }
 
+// inSubsteps returns a mission in memory, in the steps in which a system's simulation runs it.
+func inSubsteps(t *testing.T, system model.System, m model.Mission) model.Mission {
+	m = subdivide.Mission(m, expect.Must(timedomain.Substeps(t.Context(), system, m)))
+	m.Current = expect.Must(model.Load(m.Current))
+	return m
+}
+
 func TestFiguresFollowFromTheClosedLoop(t *testing.T) {
 	system := systemOf(t, "dc.toml")
 	for seed, options := range []Options{{}, {Method: HInf, Error: 0.2, Order: 3}, {WithLimit: true, Order: 4}, {Order: 1, Error: 0.05}} {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			m := randomMission(uint64(seed), 400, 0.5, []float64{90, 0}[seed%2])
 			r := designFor(t, system, m, options)
-			current, trackingError := integrated(r.Closed, m, cmp.Or(r.System.Limit, math.Inf(1)))
+			limit, fine := cmp.Or(r.System.Limit, math.Inf(1)), inSubsteps(t, r.System, m)
+			_, trackingError := integrated(r.Closed, m, limit)
+			current, _ := integrated(r.Closed, fine, limit)
 			expect.Near(t, "the error", r.Error, trackingError, 1e-3)
-			expect.Near(t, "the life gain", r.LifeGain, damageOf(t, system, m, m.Current.(model.Samples))/damageOf(t, system, m, current), 1e-3)
+			expect.Near(t, "the life gain", r.LifeGain, damageOf(t, system, m, m.Current.(model.Samples))/damageOf(t, system, fine, current), 1e-3)
 			if r.Closed.Order() > r.Options.Order || r.LifeGain <= r.Baselines.SlowerPI.LifeGain || r.Synthesis == nil {
 				t.Errorf("order %d, gain %g beside %+v; warnings %q", r.Closed.Order(), r.LifeGain, r.Baselines, r.Warnings)
 			}

@@ -33,6 +33,6 @@ func ExampleShape() {
 	fmt.Printf("a filter of order %d gives %.1f times the life at an error of %.2f\n", r.System.Loop.Prefilter.Order(), r.LifeGain, r.Error)
 	fmt.Printf("a slower PI gives %.1f\n", r.Baselines.SlowerPI.LifeGain)
 	// Output:
-	// a filter of order 2 gives 1.6 times the life at an error of 0.10
+	// a filter of order 2 gives 1.7 times the life at an error of 0.10
 	// a slower PI gives 1.1
 }

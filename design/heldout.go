@@ -32,7 +32,8 @@ func newData(ctx context.Context, given model.System, seen, unseen []model.Missi
 	}
 	load := func(set **missionSet, missions []model.Mission, first int, failure *error) func() error {
 		return func() error {
-			*set, *failure = newMissionSet(ctx, &missionSet{all: missions, first: first, span: options.Span, mayBeConstant: options.Structure == Frequency, given: given, before: before})
+			*set, *failure = newMissionSet(ctx, &missionSet{all: missions, first: first, span: options.Span, sampleTime: options.SampleTime,
+				mayBeConstant: options.Structure == Frequency, given: given, before: before})
 			return nil
 		}
 	}

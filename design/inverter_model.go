@@ -119,7 +119,7 @@ func newInverterRecord(system model.System, r record, peak float64, tj device.Pa
 
 func newDeviceModel(set *missionSet, index int) (d deviceModel, err error) {
 	const terms = 3
-	run, step := set.beforeRuns.results[set.beforeRuns.worstMission()], set.all[0].Step
+	run, step := set.beforeRuns.results[set.beforeRuns.worstMission()], set.fine[0].Step
 	whole, err := networkOf(set, index)
 	d = deviceModel{index: index, law: set.given.LawOf(index), factor: 1,
 		whole: fewerTerms(whole, terms+1, step), own: fewerTerms(set.given.Converter.Parts()[index].Thermal, terms, 0)}

@@ -67,7 +67,7 @@ func (set *missionSet) addMission(ctx context.Context, point *Point, runs simula
 	costs.PeakCurrentRatio, costs.LossRatio = max(costs.PeakCurrentRatio, run.PeakCurrent/own.PeakCurrent), max(costs.LossRatio, meanLoss(run)/meanLoss(own))
 	rms, worst := 1.0, 1.0
 	if system.Converter.Schedule != nil {
-		if rms, worst, err = rippleOver(ctx, set.given, system, m); err != nil {
+		if rms, worst, err = rippleOver(ctx, set.given, system, set.fine[i]); err != nil {
 			return err
 		}
 	}

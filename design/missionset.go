@@ -1,6 +1,7 @@
 package design
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 
 	"example.org/wearbode/control"
 	"example.org/wearbode/internal/estimate"
+	"example.org/wearbode/internal/subdivide"
 	"example.org/wearbode/model"
 	"example.org/wearbode/option"
 	"example.org/wearbode/timedomain"
@@ -29,13 +31,18 @@ func (e *MissionError) Unwrap() error { return e.Err }
 
 // missionSet is whole missions, on which every figure of a result is measured.
 type missionSet struct {
-	all   []model.Mission
-	first int // the index of the first, in a MissionError
-	span  bool
+	all        []model.Mission
+	first      int // the index of the first, in a MissionError
+	span       bool
+	sampleTime float64 // s; see Options.SampleTime
 	// mayBeConstant allows a reference that does not vary. Its peak then stands for its deviation.
 	mayBeConstant bool
 	// given is the system as it stands, over which the costs are taken, and before the one over which the life gain is.
 	given, before model.System
+
+	// fine is all in the steps that the simulation of an outer loop needs. A search runs
+	// in the steps of its mission, and would exploit what longer ones hide.
+	fine []model.Mission
 
 	deviations            []float64 // A, of each reference
 	peak                  float64   // A, of all references
@@ -50,6 +57,9 @@ func newMissionSet(ctx context.Context, set *missionSet) (_ *missionSet, err err
 	if set.beforeRuns, err = set.simulate(ctx, set.before, true); err != nil {
 		return nil, err
 	}
+	for i, m := range set.all {
+		set.fine = append(set.fine, subdivide.Mission(m, set.outerSubsteps(ctx, i)))
+	}
 	if _, damage := set.beforeRuns.weakest(); damage == 0 {
 		return nil, option.Errorf("the junction temperature does not cycle, so there is no damage to reduce; check that the profile is a current in A (see Options.Peak)")
 	}
@@ -57,6 +67,21 @@ func newMissionSet(ctx context.Context, set *missionSet) (_ *missionSet, err err
 		set.givenRuns, err = set.simulate(ctx, set.given, false)
 	}
 	return set, err
+}
+
+// outerSubsteps returns the substeps that mission i needs under the given outer loop, at the design's sample time.
+func (set *missionSet) outerSubsteps(ctx context.Context, i int) int {
+	system := set.given
+	if system.Outer == nil {
+		return 1
+	}
+	outer := *system.Outer
+	outer.SampleTime, system.Outer = cmp.Or(set.sampleTime, outer.SampleTime), &outer
+	parts, err := timedomain.Substeps(ctx, system, set.all[i])
+	if err != nil { // the given controller need not be able to run at another sample time than its own
+		return 1
+	}
+	return parts
 }
 
 // each visits the missions until one fails.

@@ -20,9 +20,9 @@ type objective struct {
 // newObjective may change a mission by a tolerance, which is a share of its deviation, to shorten its record.
 func newObjective(ctx context.Context, set *missionSet, tolerance float64) (*objective, error) {
 	o := &objective{records: make([]record, len(set.all)), span: set.span}
-	err := set.each(func(i int, m model.Mission) (err error) {
+	err := set.each(func(i int, _ model.Mission) (err error) {
 		deviation := set.deviations[i]
-		o.records[i], err = newRecord(ctx, m, deviation, deviation*tolerance, max(maxRecordSamples/len(set.all), 1<<12))
+		o.records[i], err = newRecord(ctx, set.fine[i], deviation, deviation*tolerance, max(maxRecordSamples/len(set.all), 1<<12))
 		return err
 	})
 	if err != nil || !set.given.Converter.Inverter() {

@@ -131,7 +131,9 @@ type Options struct {
 	// These bound an Outer design, as factors on the system's own controller: its RMS error
 	// (by default 1), its peak error (1.5), and its gain above the system's crossover (2).
 	MaxErrorRatio, MaxPeakErrorRatio, MaxGainRatio float64
-	// SampleTime is that of an Outer design's controller in s, if the system's outer loop has none.
+	// SampleTime, in s, is that at which a prefilter or a governor will run, and at which its life gain is
+	// counted. Zero stands for one that is too short to matter. It is also that of an Outer design's
+	// controller, if the system's outer loop has none.
 	SampleTime float64
 
 	// FSwRange bounds a schedule, in Hz. By default it is from 0.5 to 1.5 times the system's switching frequency, or that of its own schedule.

@@ -63,9 +63,9 @@ func newProblem(ctx context.Context, missions *missionSet, options Options, fina
 func (p *problem) base() model.System {
 	base := p.missions.given
 	if p.Structure == Governor || p.Structure == FrequencyGovernor {
-		base.Governor = nil
+		base.Governor, base.GovernorSampleTime = nil, p.SampleTime
 	} else {
-		base.Loop.Prefilter = nil
+		base.Loop.Prefilter, base.PrefilterSampleTime = nil, p.SampleTime
 	}
 	return base
 }

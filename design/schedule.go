@@ -133,8 +133,8 @@ func (s *scheduler) lowestFrequency(ctx context.Context) (func(*Baselines), erro
 
 // worstRipple returns the largest RMS ripple ratio of the whole missions.
 func (s *scheduler) worstRipple(ctx context.Context, system model.System) (worst float64, err error) {
-	err = s.missions.each(func(_ int, m model.Mission) error {
-		rms, _, err := rippleOver(ctx, s.missions.given, system, m)
+	err = s.missions.each(func(i int, _ model.Mission) error {
+		rms, _, err := rippleOver(ctx, s.missions.given, system, s.missions.fine[i])
 		worst = max(worst, rms)
 		return err
 	})

@@ -31,13 +31,20 @@ func currentOf(t *testing.T, system model.System, m model.Mission) (current []fl
 func wantCosts(t *testing.T, p Point, m model.Mission) {
 	t.Helper()
 	reference, current := m.Current.(model.Samples), currentOf(t, p.System, m)
-	var before, after, ripple, worst float64
-	for k, i := range current {
-		hz := 10e3
+	fine := currentOf(t, p.System, inSubsteps(t, p.System, m))
+	fSw := func(i float64) float64 {
 		if s := p.System.Converter.Schedule; s != nil {
-			hz = s.At(i)
+			return s.At(i)
 		}
-		before, after = before+0.004*reference[k]*reference[k]+0.4*math.Abs(reference[k]), after+0.004*i*i+4e-5*hz*math.Abs(i)
+		return 10e3
+	}
+	var before, after, ripple, worst float64
+	for _, i := range fine {
+		after += (0.004*i*i + 4e-5*fSw(i)*math.Abs(i)) * float64(len(current)) / float64(len(fine))
+	}
+	for k, i := range current {
+		hz := fSw(i)
+		before += 0.004*reference[k]*reference[k] + 0.4*math.Abs(reference[k])
 		ripple, worst = ripple+1e8/(hz*hz)/float64(len(current)), max(worst, 10e3/hz)
 	}
 	simulated := expect.Must(timedomain.Simulate(t.Context(), p.System, m, timedomain.Options{}))
@@ -45,7 +52,7 @@ func wantCosts(t *testing.T, p Point, m model.Mission) {
 	expect.Near(t, "the loss ratio", p.Costs.LossRatio, after/before, 1e-9)
 	expect.Near(t, "the ripple ratio", p.Costs.RippleRatio, math.Sqrt(ripple), 1e-9)
 	expect.Near(t, "the worst ripple", p.Costs.WorstRipple, worst, 1e-9)
-	expect.Near(t, "the peak current", p.Costs.PeakCurrentRatio, floats.Norm(current, math.Inf(1))/floats.Norm(reference, math.Inf(1)), 1e-9)
+	expect.Near(t, "the peak current", p.Costs.PeakCurrentRatio, floats.Norm(fine, math.Inf(1))/floats.Norm(reference, math.Inf(1)), 1e-9)
 	deviation := stat.PopStdDev(reference, nil)
 	expect.Near(t, "1 + the peak error", 1+p.Costs.PeakError, 1+floats.Distance(current, reference, math.Inf(1))/deviation, 1e-9)
 	expect.Near(t, "1 + the error", 1+p.Error, 1+floats.Distance(current, reference, 2)/math.Sqrt(float64(len(current)))/deviation, 1e-9)

@@ -145,6 +145,8 @@ type service struct {
 	devices  int  // kinds of device
 	copies   int  // of each kind in the converter
 	runs     int  // so far, for the progress
+	// substepsOf holds, by duty, the substeps of its first run. Later runs keep them, so that only the devices differ.
+	substepsOf []int
 }
 
 func newService(system model.System, duties []Duty, o Options) (*service, error) {

@@ -33,19 +33,25 @@ type simulator struct {
 	*service
 	system   model.System // with the devices in that state
 	detailed bool         // the accumulators hold more than the damage
+	substeps int          // of the present duty; 0 until they are chosen
 }
 
 // run simulates every duty with the factors on the devices. Without factors the devices are
 // nominal and new, and only then do the result's accumulators hold more than the damage.
 func (s *service) run(ctx context.Context, factors []device.Factors) (*yearlyDamage, error) {
-	sim := &simulator{s, s.scaled(factors), factors == nil}
+	if s.substepsOf == nil {
+		s.substepsOf = make([]int, len(s.duties))
+	}
+	sim := &simulator{service: s, system: s.scaled(factors), detailed: factors == nil}
 	out := &yearlyDamage{withoutStarts: make([]float64, s.devices), equalRests: make([]float64, s.devices), cycles: sim.newAccumulators(),
 		tjMax: slices.Repeat([]float64{math.Inf(-1)}, s.devices), tooHot: make([]bool, s.devices)}
 	for i := range s.duties {
+		sim.substeps = s.substepsOf[i]
 		pass, err := sim.count(ctx, &s.duties[i], extraOnTime{}, s.progress(i))
 		if err != nil {
 			return nil, fmt.Errorf("%s%w", s.prefix(i), err)
 		}
+		s.substepsOf[i] = pass.Substeps
 		year, equalRests, err := sim.countYear(ctx, i, pass)
 		if err != nil {
 			return nil, fmt.Errorf("%s%w", s.prefix(i), err)
@@ -80,7 +86,7 @@ type extraOnTime struct{ above, add float64 }
 // count simulates one pass of a duty, or counts its record. The progress may be nil.
 func (s *simulator) count(ctx context.Context, duty *Duty, longer extraOnTime, progress func(float64)) (*passResult, error) {
 	pass, added := &passResult{cycles: s.newAccumulators()}, make([]float64, s.devices)
-	options := timedomain.Options{Span: s.options.Span, Progress: progress}
+	options := timedomain.Options{Span: s.options.Span, Substeps: s.substeps, Progress: progress}
 	if s.detailed || longer.add > 0 {
 		options.Cycles = func(j int, cycles []rainflow.Cycle) {
 			t := pass.cycles[j]

@@ -61,12 +61,13 @@ type passExtremes struct {
 func (f *designFigures) record(ctx context.Context, system model.System) (*passExtremes, error) {
 	const columns = 3000 // each design of the page has its own
 	o := &passExtremes{stride: (f.mission.Current.Len() + columns - 1) / columns}
-	_, err := timedomain.Simulate(ctx, system, f.mission, timedomain.Options{Trace: func(t *timedomain.Trace) error {
-		o.current.add(t.First, o.stride, t.Current, t.Current)
+	_, err := timedomain.Simulate(ctx, system, f.mission, timedomain.Options{FineTrace: func(t *timedomain.Trace) error {
+		stride := o.stride * t.Substeps
+		o.current.add(t.First, stride, t.Current, t.Current)
 		kHz := floats.ScaleTo(make([]float64, len(t.FSw)), 1e-3, t.FSw)
-		o.fSw.add(t.First, o.stride, kHz, kHz)
+		o.fSw.add(t.First, stride, kHz, kHz)
 		for j, d := range t.Devices {
-			o.tj[j].add(t.First, o.stride, d.Valley, d.Peak)
+			o.tj[j].add(t.First, stride, d.Valley, d.Peak)
 		}
 		return nil
 	}})

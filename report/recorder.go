@@ -29,6 +29,7 @@ const (
 // recorder keeps what a page shows of a simulation.
 type recorder struct {
 	samples    int
+	substeps   int // samples in each step of the mission
 	stride     int // samples in a column
 	reference  extremes
 	current    signal  // with a motor, the whole signal is its torque
@@ -58,7 +59,7 @@ type signal struct {
 }
 
 // newRecorder returns a recorder that the simulation's hooks now feed too. Free it when done.
-// With the mission's step in s, it keeps a motor's operating points. That is 0 for random records.
+// With the simulation's step in s, it keeps a motor's operating points. That is 0 for random records.
 func newRecorder(system *model.System, step float64, hooks *timedomain.Options) *recorder {
 	r := &recorder{stride: 1, setPoint: system.Outer != nil && system.Outer.Reference, current: signal{whole: spool.New[float64](signalBudget)}}
 	for j := range system.Converter.Parts() {
@@ -68,11 +69,11 @@ func newRecorder(system *model.System, step float64, hooks *timedomain.Options) 
 		r.motor = new(motorRecord)
 	}
 	theirs := *hooks
-	hooks.Trace = func(t *timedomain.Trace) error {
-		if err := r.add(t); err != nil || theirs.Trace == nil {
+	hooks.FineTrace = func(t *timedomain.Trace) error {
+		if err := r.add(t); err != nil || theirs.FineTrace == nil {
 			return err
 		}
-		return theirs.Trace(t)
+		return theirs.FineTrace(t)
 	}
 	hooks.Cycles = func(device int, cycles []rainflow.Cycle) {
 		for _, c := range cycles {
@@ -97,7 +98,7 @@ func (r *recorder) free() {
 }
 
 func (r *recorder) add(t *timedomain.Trace) error {
-	r.samples = t.First + len(t.Current)
+	r.samples, r.substeps = t.First+len(t.Current), t.Substeps
 	for ; r.samples > mostColumns*r.stride; r.stride *= 2 {
 		r.reference.halve()
 		r.current.halve()

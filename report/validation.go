@@ -16,6 +16,7 @@ import (
 	"example.org/wearbode/internal/page"
 	"example.org/wearbode/model"
 	"example.org/wearbode/spectral"
+	"example.org/wearbode/timedomain"
 	"example.org/wearbode/transfer"
 	"example.org/wearbode/validate"
 )
@@ -40,7 +41,13 @@ type Validation struct {
 // Validate is [validate.Run] for a page. The simulation's own hooks are still called.
 func Validate(ctx context.Context, system model.System, mission model.Mission, options validate.Options) (v *Validation, err error) {
 	v = &Validation{system: system, mission: mission, options: options}
-	v.recorder = newRecorder(&system, mission.Step, &options.Simulation)
+	simulation := &options.Simulation
+	if simulation.Substeps == 0 {
+		if simulation.Substeps, err = timedomain.Substeps(ctx, system, mission); err != nil {
+			return nil, err
+		}
+	}
+	v.recorder = newRecorder(&system, mission.Step/float64(simulation.Substeps), simulation)
 	defer v.free()
 	if v.Result, err = validate.Run(ctx, system, mission, options); err != nil {
 		return nil, err
@@ -90,12 +97,15 @@ func (v *Validation) spectrum(ctx context.Context, s signal) (spectral.Bands, er
 		return nil, err
 	}
 	if !v.welch() {
-		return spectral.Periodogram(record, v.mission.Step)
+		return spectral.Periodogram(record, v.step())
 	}
-	segment := math.Round(1 / (v.Result.Reference[0].Hz * v.mission.Step)) // the first bin is one period of a segment
-	bands, _, err := spectral.Welch(record, v.mission.Step, int(segment))
+	segment := math.Round(1 / (v.Result.Reference[0].Hz * v.step())) // the first bin is one period of a segment
+	bands, _, err := spectral.Welch(record, v.step(), int(segment))
 	return bands, err
 }
+
+// step returns that of the recorded signals, in s.
+func (v *Validation) step() float64 { return v.mission.Step / float64(v.substeps) }
 
 func (v *Validation) welch() bool {
 	return v.options.Welch && v.Sampled == nil && len(v.Result.Reference) > 0
@@ -120,7 +130,7 @@ func (v *Validation) Write(w io.Writer, about About) error {
 		if v.Sampled != nil {
 			title = "The first random record"
 		}
-		add(title, v.timeline(&v.system.Converter, v.mission.Step))
+		add(title, v.timeline(&v.system.Converter, v.step()))
 	}
 	if v.plane != nil {
 		add("Damage by torque and speed", *v.plane)

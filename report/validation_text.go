@@ -128,7 +128,8 @@ func (v *Validation) loadFacts() page.Facts {
 	if o := v.system.Outer; o != nil && o.Reference {
 		referenceUnit = "in the unit of the plant's output"
 	}
-	f.Add("Record", fmt.Sprintf("%s samples, each held for %s", output.Count(v.samples), output.Duration(m.Step)),
+	f.Add("Record", fmt.Sprintf("%s samples, each held for %s", output.Count(m.Current.Len()), output.Duration(m.Step)),
+		describe.When(v.substeps > 1, "simulated in steps of "+output.Duration(v.step())),
 		fmt.Sprintf("from %s to %s %s", output.Number(slices.Min(v.reference.low)), output.Number(slices.Max(v.reference.high)), referenceUnit))
 	if e := v.Result.Rainflow.OuterError; e != nil {
 		f.Add("Error of the outer loop", output.Number(e.RMS)+" RMS", output.Number(e.Peak)+" at its peak", "in the unit of the plant's output")

@@ -28,6 +28,11 @@ type Result struct {
 	Distance    float64 // m, that of the mission
 	// OuterError is nil without an outer loop.
 	OuterError *model.OuterError
+
+	// Substeps is the number of parts in which each step was simulated; see [Substeps].
+	Substeps int
+	// Fine is Devices with the Tj and the Envelope of every substep. It is nil unless Tj is kept and there are several.
+	Fine []Device
 }
 
 // Device is the outcome for one switch or diode.

@@ -3,6 +3,7 @@
 // and adds up their damage.
 //
 // Sample k is held for one step, and output k is the value at the end of that step.
+// Where the control moves the current within a step, that is divided: see [Substeps].
 // A mission is streamed, so memory does not grow with its length. Units are SI, and
 // temperatures are in °C.
 package timedomain
@@ -33,10 +34,14 @@ type Options struct {
 	// AnyAngle leaves out the search for an inverter's worst starting angle. It is for a
 	// random record of many periods that stands for the long run, in which no angle is worse.
 	AnyAngle bool
+	// Substeps, if above zero, is the number of parts of each step, in place of the choice of [Substeps].
+	Substeps int
 	// KeepTj fills Device.Tj, at 8 bytes a sample, and an inverter's Device.Envelope at 32 more.
 	KeepTj bool
 	// Trace, if set, gets the signals in order, chunk by chunk. An error ends the run.
 	Trace func(*Trace) error
+	// FineTrace is like Trace, but gets every substep as a sample.
+	FineTrace func(*Trace) error
 	// Cycles, if set, gets the cycles of a device, by its index in Result.Devices, in
 	// batches that are valid only during the call. Equal periods of an inverter's ripple
 	// come as one cycle with their number as its count. Calls come one at a time, from
@@ -49,6 +54,7 @@ type Options struct {
 // Trace is a chunk of a simulation's signals. It is valid only during the call that gets it.
 type Trace struct {
 	First              int       // index of the chunk's first sample
+	Substeps           int       // samples in each step of the mission; above 1 only for Options.FineTrace
 	Reference, Current []float64 // A; with a motor, the reference is a torque in Nm
 	Devices            []DeviceTrace
 
@@ -61,7 +67,7 @@ type Trace struct {
 type DeviceTrace struct {
 	Loss         []float64 // W, the mean over each step; for an inverter at speed, over a period if that is longer
 	Tj           []float64 // °C; for an inverter, the mean over its ripple
-	Valley, Peak []float64 // °C, the extremes of an inverter's ripple; otherwise Tj
+	Valley, Peak []float64 // °C, the extremes of an inverter's ripple, and of any substeps; otherwise Tj
 }
 
 // Simulate runs a mission and returns the damage of one pass. An inverter's switch and
@@ -118,6 +124,7 @@ type setup struct {
 	reference   model.Signal // A, ahead of the stages
 	torque      model.Signal // Nm that a motor gives
 	torqueLimit control.TorqueLimit
+	substeps    int // in each step of the caller's mission
 	samples     int
 	inputs      inputRange
 	output      outputSummary // of an inverter
@@ -138,9 +145,12 @@ type engine interface {
 }
 
 func simulate(ctx context.Context, s *setup) (*Result, error) {
-	if err := s.prepare(); err != nil {
+	releaseStaged, err := s.divideSteps(ctx)
+	if err != nil {
 		return nil, err
 	}
+	defer releaseStaged()
+	s.options.Trace = traceHook(s.options.FineTrace, s.options.Trace, s.substeps)
 	controlled, release, err := control.Chain(s.system).Apply(ctx, s.mission)
 	if err != nil {
 		return nil, err
@@ -151,7 +161,7 @@ func simulate(ctx context.Context, s *setup) (*Result, error) {
 		return nil, err
 	}
 	defer releasePoints()
-	s.reference, s.mission, s.samples = s.mission.Current, points.Mission, points.Current.Len()
+	s.mission, s.samples = points.Mission, points.Current.Len()
 	s.torque, s.torqueLimit = points.Torque, points.Limited
 	if s.inputs, err = s.scanInputs(ctx); err != nil {
 		return nil, err
@@ -203,7 +213,7 @@ func (s *setup) prepare() (err error) {
 func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error) {
 	damage, out := newDamageAccumulator(s), s.newTraces()
 	defer damage.stop()
-	trace := &Trace{Devices: out}
+	trace := &Trace{Devices: out, Substeps: s.substeps}
 	err := s.eachChunk(ctx, 0, func(in *chunk) error {
 		resize(out, len(in.current))
 		// Options.Cycles gets the devices in a fixed order.
@@ -247,6 +257,9 @@ func (s *setup) finalPass(ctx context.Context, engines []engine) (*Result, error
 	result.Devices = damage.statistics.finish()
 	if err := damage.finish(result.Devices); err != nil {
 		return nil, err
+	}
+	if result.Substeps = s.substeps; s.substeps > 1 && s.options.KeepTj {
+		result.keepWholeSteps()
 	}
 	if e := result.OuterError; e != nil && e.LongestAtLimit > s.duration/4 {
 		result.warn("the outer loop stays at its limit for %.3g s of a pass of %.3g s, and its error reaches %.3g; the life is that of a loop which does not follow its load, so raise the limit",

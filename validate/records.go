@@ -70,7 +70,8 @@ func RunSpectrum(ctx context.Context, system model.System, load Spectrum, option
 		if err != nil {
 			return nil, fmt.Errorf("random record %d: %w", k+1, err)
 		}
-		simulation.Trace, simulation.Cycles = nil, nil
+		simulation.Substeps = runs[k].Substeps // all records have the same spectrum
+		simulation.Trace, simulation.FineTrace, simulation.Cycles = nil, nil, nil
 		if options.Simulation.Progress != nil {
 			options.Simulation.Progress(float64(k+1) / float64(records))
 		}

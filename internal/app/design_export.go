@@ -8,6 +8,7 @@ import (
 
 	"example.org/wearbode/design"
 	"example.org/wearbode/internal/designtext"
+	"example.org/wearbode/internal/num"
 	"example.org/wearbode/internal/output"
 	"example.org/wearbode/internal/usage"
 	"example.org/wearbode/model"
@@ -21,7 +22,7 @@ func (r *DesignRequest) reserveFiles(j *Job) error {
 		j.Files.Reserve(PlantExport, r.OutPlant...), j.Files.Reserve(DesignReport, r.Report))
 }
 
-// checkExports checks that a structure's design can be written as asked, and gives an outer loop's design its sample time.
+// checkExports checks that a structure's design can be written as asked, and gives the design its sample time.
 func (r *DesignRequest) checkExports(system model.System, options *design.Options) error {
 	for _, path := range r.OutPlant {
 		if isHeader(path) {
@@ -37,6 +38,8 @@ func (r *DesignRequest) checkExports(system model.System, options *design.Option
 			return usage.Errorf("an outer loop's controller is checked with Tustin's rule; leave Options.Discretise out")
 		}
 		options.SampleTime, e.SampleTime = e.SampleTime, cmp.Or(e.SampleTime, 1) // the design has one in any case
+	} else if e.SampleTime > 0 && num.Finite(e.SampleTime) {
+		options.SampleTime = e.SampleTime
 	}
 	linear := e
 	switch structure {
@@ -164,9 +167,15 @@ func (r *DesignRequest) samplingWarnings(found *design.Result, set *missionSet) 
 		warnings = append(warnings, fmt.Sprintf("sampling every %s delays the loop by half of that or more, and the margins allow only for the study's delay of %s; include it in [loop] delay",
 			output.Duration(step), output.Duration(found.System.Loop.Delay)))
 	}
+	const resolved = 20 // samples in a step of the profile, which is about the time of the filter's fastest pole
+	otherRule := found.Options.Structure == design.Prefilter && cmp.Or(r.Export.Discretise, transfer.HoldEnd) != transfer.HoldEnd
 	for i, m := range set.missions {
+		if otherRule && resolved*step > m.Step {
+			return append(warnings, fmt.Sprintf("the life gain is for a prefilter that is sampled by %s, and at this sample time %s gives another; "+
+				"leave Options.Discretise out, or shorten the sample time", transfer.HoldEnd, r.Export.Discretise))
+		}
 		if step > m.Step && found.Options.Structure.TradesError() {
-			return append(warnings, fmt.Sprintf("the sample time is longer than the step of %s, so the discrete form is not the design that was checked; shorten it", set.names[i]))
+			return append(warnings, fmt.Sprintf("the sample time is longer than the step of %s, so the control misses what the load does between its samples; shorten it", set.names[i]))
 		}
 	}
 	return warnings

@@ -21,7 +21,7 @@ type DesignResult struct {
 	ClosedLoop       transfer.System  `json:"closed_loop"`
 	Prefilter        *transfer.System `json:"prefilter,omitempty"`
 	Controller       *transfer.System `json:"controller,omitempty"`
-	SampleTime       float64          `json:"sample_time_s,omitempty"` // of an outer loop's controller
+	SampleTime       float64          `json:"sample_time_s,omitempty"` // of a prefilter, a governor or an outer loop's controller
 	Schedule         *device.Schedule `json:"schedule,omitempty"`
 	Governor         *device.Governor `json:"governor,omitempty"`
 	MaxOutput        float64          `json:"max_output,omitempty"` // of the governor, in A or Nm
@@ -235,7 +235,9 @@ func (r *DesignResult) addDesign(found *design.Result) {
 	}
 	switch m.Kind {
 	case export.Prefilter:
-		r.Prefilter = &m.System
+		r.Prefilter, r.SampleTime = &m.System, found.System.PrefilterSampleTime
+	case export.Governor:
+		r.SampleTime = found.System.GovernorSampleTime
 	case export.Controller:
 		b := found.Robustness
 		r.Controller, r.Margins = &m.System, &Margins{b.Gain, b.Phase, b.Crossover, b.PeakSensitivity, b.PeakEffort}

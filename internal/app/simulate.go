@@ -2,6 +2,8 @@ package app
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 
 	"example.org/wearbode/control"
 	"example.org/wearbode/internal/progress"
@@ -30,6 +32,7 @@ type SimulateResult struct {
 	Devices    map[string]Counted     `json:"devices"`
 	Violations []timedomain.Violation `json:"violations"`
 	Outer      *OuterLoop             `json:"outer,omitempty"`
+	Substeps   int                    `json:"substeps"` // in each step
 	Messages
 }
 
@@ -53,8 +56,8 @@ func (r *SimulateRequest) prepare(j *Job) (*profileRun, error) {
 			return nil, err
 		}
 		outer, err := outerLoopOf(c, found)
-		return &SimulateResult{caseInfo(c), found.Devices[found.Weakest()].Name, countedDevices(found), found.Violations, outer,
-			j.messages(c.Notes, c.Warnings, found.Warnings)}, err
+		return &SimulateResult{caseInfo(c), found.Devices[found.Weakest()].Name, countedDevices(found), found.Violations, outer, found.Substeps,
+			j.messages(r.Simulation.notes(c, found), c.Warnings, found.Warnings)}, err
 	}
 	return &profileRun{inputs: &r.Inputs, study: s, columns: withKm(countedColumns(), s), each: each}, nil
 }
@@ -93,6 +96,19 @@ func (s *Simulation) run(j *Job, c *study.Case, bar *progress.Bar, simulate func
 	}
 	err = simulate(options)
 	return cmp.Or(err, writeErr)
+}
+
+// notes returns a case's notes, and says if its steps were divided.
+func (s *Simulation) notes(c *study.Case, r *timedomain.Result) []string {
+	if r.Substeps <= 1 {
+		return c.Notes
+	}
+	step := c.Mission.Step / float64(r.Substeps)
+	note := fmt.Sprintf("the control moves the current within a step, so each was simulated in %d parts of %.4g s", r.Substeps, step)
+	if s.SaveTj != "" {
+		note += "; the saved Tj is that at the end of each step, and a shorter Options.Step shows the rest"
+	}
+	return append(slices.Clone(c.Notes), note)
 }
 
 // OuterLoop is the figures of one outer loop.

@@ -38,6 +38,7 @@ type ValidateResult struct {
 	Records    *RandomRecords               `json:"records,omitempty"`
 	Violations []timedomain.Violation       `json:"violations"`
 	Outer      *OuterLoop                   `json:"outer,omitempty"`
+	Substeps   int                          `json:"substeps,omitempty"` // in each step of a profile
 	Messages
 
 	member report.Member // for a fleet's page
@@ -108,8 +109,9 @@ func (r *ValidateRequest) runProfile(j *Job, s *study.Study, c *study.Case, bar 
 	if err != nil {
 		return nil, err
 	}
-	result := newValidateResult(found, j.messages(c.Notes, c.Warnings, found.Warnings))
+	result := newValidateResult(found, j.messages(r.Simulation.notes(c, found.Rainflow), c.Warnings, found.Warnings))
 	result.ProfileInfo, result.system = caseInfo(c), c.System
+	result.Substeps = found.Rainflow.Substeps
 	if result.Outer, err = outerLoopOf(c, found.Rainflow); err != nil {
 		return nil, err
 	}

@@ -59,7 +59,7 @@ func Linearise(ctx context.Context, system model.System, mission model.Mission, 
 			return m, nil, err
 		}
 		d := Device{Method: spectral.AlphaNorm, RippleDamage: a.rippleDamage, Verdict: a.Verdict}
-		d.setDamages(estimates{d.Method: a.Estimate}, float64(len(a.record))*mission.Step)
+		d.setDamages(estimates{d.Method: a.Estimate}, float64(len(a.record))*e.tjStep)
 		r.Devices = append(r.Devices, d)
 		norms[j], meanTj[j] = a, a.meanTj
 	}
@@ -74,7 +74,7 @@ func Linearise(ctx context.Context, system model.System, mission model.Mission, 
 	}
 	m.Spectrum = a.Bands
 	if system.Converter.Inverter() {
-		if m.Spectrum, err = spectral.Periodogram(a.rippleFree, mission.Step); err != nil {
+		if m.Spectrum, err = spectral.Periodogram(a.rippleFree, e.tjStep); err != nil {
 			return m, nil, err
 		}
 	}

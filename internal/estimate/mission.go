@@ -40,11 +40,13 @@ type estimator struct {
 	options Options
 	count   bool // the simulation counts its cycles
 
-	simulated     *timedomain.Result // with Tj kept
-	reference     spectral.Bands     // A²
-	meanReference float64            // A
-	meanStaged    float64            // A, behind System.Stages, if there are any
-	spare         []float64          // empty, with room for the Tj of a single run; may be nil
+	simulated     *timedomain.Result  // with Tj kept
+	devices       []timedomain.Device // of that, with the Tj of every substep
+	tjStep        float64             // s, of those substeps
+	reference     spectral.Bands      // A²
+	meanReference float64             // A
+	meanStaged    float64             // A, behind System.Stages, if there are any
+	spare         []float64           // empty, with room for the Tj of a single run; may be nil
 }
 
 func (e *estimator) run(ctx context.Context) (*Result, error) {
@@ -68,7 +70,7 @@ func (e *estimator) run(ctx context.Context) (*Result, error) {
 			return nil, err
 		}
 		if !e.count || !e.options.Simulation.KeepTj {
-			e.simulated.Devices[j].Tj, e.simulated.Devices[j].Envelope = nil, nil
+			e.simulated.Devices[j].Tj, e.simulated.Devices[j].Envelope, e.simulated.Fine = nil, nil, nil
 		}
 	}
 	r.warnOfUnreliable()
@@ -113,7 +115,14 @@ func (e *estimator) loadReference() (model.Samples, error) {
 }
 
 // reserveMemory reserves what a run takes at its peak, as measured on records of 12 million samples.
+// That depends on the number of substeps, so it chooses that first.
 func (e *estimator) reserveMemory(ctx context.Context) (release func(), err error) {
+	simulation := &e.options.Simulation
+	if simulation.Substeps == 0 {
+		if simulation.Substeps, err = timedomain.Substeps(ctx, *e.system, *e.mission); err != nil {
+			return nil, err
+		}
+	}
 	bytesEach := 45.0
 	if e.system.Converter.Inverter() {
 		if bytesEach = 115; e.mission.Once {
@@ -123,7 +132,7 @@ func (e *estimator) reserveMemory(ctx context.Context) (release func(), err erro
 	if e.options.Welch {
 		bytesEach += 55
 	}
-	return bulk.Reserve(ctx, e.mission.Current.Len(), bytesEach, `a spectrum needs the whole record, but "wearbode simulate" gives the life without that limit`)
+	return bulk.Reserve(ctx, e.mission.Current.Len()*max(simulation.Substeps, 1), bytesEach, `a spectrum needs the whole record, but "wearbode simulate" gives the life without that limit`)
 }
 
 // stageReference returns the reference in A behind the system's further stages. It sets the mean ahead of them and behind them.
@@ -156,15 +165,15 @@ func (e *estimator) takeReferenceSpectrum(ctx context.Context, samples model.Sam
 	switch {
 	case err != nil:
 	case e.options.Welch:
-		e.reference, _, err = e.welch(samples)
+		e.reference, _, err = e.welch(samples, e.mission.Step)
 	default:
 		e.reference, err = spectral.Periodogram(samples, e.mission.Step)
 	}
 	return err
 }
 
-func (e *estimator) welch(record []float64) (spectral.Bands, float64, error) {
-	return spectral.Welch(record, e.mission.Step, spectral.SegmentSamples(e.options.Segment, e.mission.Step))
+func (e *estimator) welch(record []float64, step float64) (spectral.Bands, float64, error) {
+	return spectral.Welch(record, step, spectral.SegmentSamples(e.options.Segment, step))
 }
 
 func (e *estimator) simulate(ctx context.Context, mission model.Mission) (err error) {
@@ -173,8 +182,14 @@ func (e *estimator) simulate(ctx context.Context, mission model.Mission) (err er
 	if e.count {
 		simulate = timedomain.Simulate
 	}
-	e.simulated, err = simulate(ctx, *e.system, mission, options)
-	return err
+	if e.simulated, err = simulate(ctx, *e.system, mission, options); err != nil {
+		return err
+	}
+	e.devices, e.tjStep = e.simulated.Devices, mission.Step/float64(e.simulated.Substeps)
+	if e.simulated.Fine != nil {
+		e.devices = e.simulated.Fine
+	}
+	return nil
 }
 
 // alphaNorm is the α-norm of one device's Tj.
@@ -187,12 +202,12 @@ type alphaNorm struct {
 }
 
 func (e *estimator) alphaNorm(ctx context.Context, index int) (a alphaNorm, err error) {
-	d, law, options := e.simulated.Devices[index], e.system.LawOf(index), spectral.Options{Once: e.mission.Once}
+	d, law, options := e.devices[index], e.system.LawOf(index), spectral.Options{Once: e.mission.Once}
 	if d.Envelope == nil {
 		if a.record, err = e.tjRecord(d.Tj); err != nil {
 			return a, err
 		}
-		if a.Analysis, err = spectral.Analyse(ctx, a.record, e.mission.Step, law, options); err != nil {
+		if a.Analysis, err = spectral.Analyse(ctx, a.record, e.tjStep, law, options); err != nil {
 			return a, err
 		}
 		a.meanTj = a.Mean
@@ -207,9 +222,9 @@ func (e *estimator) alphaNorm(ctx context.Context, index int) (a alphaNorm, err 
 			return a, err
 		}
 	}
-	envelope.RippleDamage = d.Envelope.RippleDamage / (float64(len(envelope.Peak)) * e.mission.Step)
+	envelope.RippleDamage = d.Envelope.RippleDamage / (float64(len(envelope.Peak)) * e.tjStep)
 	a = alphaNorm{record: envelope.Peak, rippleFree: envelope.RippleFree, meanTj: d.TjMean, rippleDamage: d.Envelope.RippleDamage}
-	a.Analysis, err = spectral.AnalyseEnvelope(ctx, envelope, e.mission.Step, law, options)
+	a.Analysis, err = spectral.AnalyseEnvelope(ctx, envelope, e.tjStep, law, options)
 	return a, err
 }
 
@@ -246,7 +261,7 @@ func (e *estimator) addDevice(ctx context.Context, r *Result, index int) error {
 	d.ripple = simulated.Ripple
 	if e.options.Welch {
 		var lost float64
-		if d.Tj, lost, err = e.welch(a.record); err != nil {
+		if d.Tj, lost, err = e.welch(a.record, e.tjStep); err != nil {
 			return err
 		}
 		d.Method = cmp.Or(e.options.Method, spectral.SingleMoment)
@@ -266,7 +281,7 @@ func (e *estimator) addDevice(ctx context.Context, r *Result, index int) error {
 	}
 	all[spectral.AlphaNorm] = a.Estimate
 	all[SingleMomentLinear] = linearEstimate(&d.Linear, linearTj)
-	d.setDamages(all, float64(len(a.record))*e.mission.Step)
+	d.setDamages(all, float64(len(a.record))*e.tjStep)
 	switch dependsOnTime := d.Linear.Law.OnTimeFactor(0.1) != d.Linear.Law.OnTimeFactor(1); {
 	case e.options.Simulation.Span && d.Damage > 0 && dependsOnTime:
 		d.Verdict = spectral.Verdict{Trust: spectral.Unreliable, Reason: "The spectral path takes t_on as the dwell, " +
