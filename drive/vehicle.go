@@ -21,6 +21,26 @@ type Vehicle struct {
 	// The most with which the motor brakes. Nil is no limit, and 0 is no regeneration.
 	RegenTorque *float64 // Nm
 	RegenPower  *float64 // W, at its shaft
+
+	// RestSpeed, in m/s, is the speed up to which the brakes hold the vehicle; see [Vehicle.MotorShare]. Nil stands for 0.04.
+	RestSpeed *float64
+}
+
+// LaunchTime, in s, is how far ahead a launch is seen, and how far back a stop.
+const LaunchTime = 4.0
+
+// MotorShare returns the share of the force, from 0 to 1, that falls to the motor and not to the brakes that hold the
+// vehicle at rest. A logged speed is seldom exactly zero, so the share rises gradually, from RestSpeed to three times that.
+// It is taken at the road speed in m/s that an acceleration in m/s² gives within [LaunchTime], so a launch has its whole torque at once.
+func (v *Vehicle) MotorShare(speed, acceleration float64) float64 {
+	rest, reached := 0.04, math.Abs(speed)+LaunchTime*math.Abs(acceleration)
+	if v.RestSpeed != nil {
+		rest = *v.RestSpeed
+	}
+	if reached <= rest {
+		return 0
+	}
+	return min((reached-rest)/(2*rest), 1)
 }
 
 // MotorSpeed returns the motor's speed in rad/s at a road speed in m/s.
@@ -35,10 +55,11 @@ func (v *Vehicle) Force(speed, acceleration, slope float64) float64 {
 
 // Torque returns the motor's torque in Nm for the arguments of [Vehicle.Force]. At rest it is zero, since the brakes hold the vehicle.
 func (v *Vehicle) Torque(speed, acceleration, slope float64) float64 {
-	if speed == 0 && acceleration == 0 {
+	share := v.MotorShare(speed, acceleration)
+	if share == 0 {
 		return 0
 	}
-	torque, efficiency := v.Force(speed, acceleration, slope)*v.WheelRadius/v.GearRatio, cmp.Or(v.Efficiency, 1)
+	torque, efficiency := share*v.Force(speed, acceleration, slope)*v.WheelRadius/v.GearRatio, cmp.Or(v.Efficiency, 1)
 	if torque*speed >= 0 {
 		return torque / efficiency
 	}
@@ -66,6 +87,7 @@ func (v *Vehicle) Check() error {
 		{"wheel_radius", v.WheelRadius, 0.02, 3, "it in m"},
 		{"gear_ratio", v.GearRatio, 0.2, 500, "the motor's speed over the wheels'"},
 		{"efficiency", cmp.Or(v.Efficiency, 1), 0.3, 1, "that of the gear as a share, such as 0.97"},
+		{"rest_speed", *cmp.Or(v.RestSpeed, new(0.0)), 0, 2, "the speed in m/s up to which the vehicle is at rest"},
 		{"regen_torque", *cmp.Or(v.RegenTorque, new(0.0)), 0, 1e7, "the magnitude of the motor's largest braking torque in Nm"},
 		{"regen_power", *cmp.Or(v.RegenPower, new(0.0)), 0, 1e9, "the magnitude of the motor's largest braking power in W"},
 	} {

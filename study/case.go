@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/wearbode/control"
+	"example.org/wearbode/internal/coarse"
 	"example.org/wearbode/internal/num"
 	"example.org/wearbode/internal/suggest"
 	"example.org/wearbode/internal/warning"
@@ -40,6 +41,8 @@ type Case struct {
 	Warnings []string
 
 	source *profile.Profile
+	// These are those of profile.Profile, also for a profile in memory.
+	rowStep, oneRowSwings float64
 }
 
 // Close frees the profile.
@@ -63,7 +66,7 @@ func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, 
 	read.OrPower, read.Phases = s.doc.Profile.Quantity == "", s.profileIsWaveform()
 	switch motor := s.doc.Motor; {
 	case s.doc.Vehicle != nil:
-		read.Want = profile.RoadSpeed
+		read.Want, read.MaxStep = profile.RoadSpeed, s.doc.Vehicle.maxStep()
 	case s.profileIsOuterReference():
 		read.Want, read.OrPower = profile.Any, false
 	case motor != nil && motor.IQ != "":
@@ -93,6 +96,7 @@ func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, 
 			return values, nil, err
 		}
 		c.Column, c.Mission.Step, c.Notes, c.Warnings = p.Values.Name, p.Step, slices.Clone(p.Notes), slices.Clone(p.Warnings)
+		c.rowStep, c.oneRowSwings = p.RowStep, p.OneRowSwings
 		for _, one := range slices.Concat(p.Extra, p.Phases) {
 			extra = append(extra, columnOf(one))
 		}
@@ -155,9 +159,11 @@ func (s *Study) assemble(ctx context.Context, c *Case, values column, extra []co
 			return err
 		}
 	}
-	c.Warnings = warning.Ordered(c.Warnings, warnings)
+	hidden := coarse.Warning(c.rowStep, c.oneRowSwings, slices.Max(system.Converter.Switch.Thermal.Tau))
+	c.Warnings = warning.Ordered(c.Warnings, hidden, warnings)
 	m := &c.Mission
 	m.Ambient, m.VDC, m.FSw = in.columns["cooling.ambient"], in.columns["converter.v_dc"], in.columns["converter.f_sw"]
+	c.Warnings = append(c.Warnings, s.fixedDuty(extra)...)
 	setReference := s.setCurrent
 	if c.System.Motor != nil {
 		setReference = s.setTorque
@@ -216,7 +222,8 @@ func (c Columns) named(name string) (samples []float64, ok bool) {
 	return samples, found == 1
 }
 
-// Bind is [Study.Open] for a profile in memory. It does not use options.Profile.
+// Bind is [Study.Open] for a profile in memory. Of options.Profile it uses only Between,
+// where "hold" says that long steps hide nothing.
 func (s *Study) Bind(columns Columns, options Options) (*Case, error) {
 	c := &Case{Name: cmp.Or(columns.Name, "the profile in memory"), Column: "values", Mission: model.Mission{Step: columns.Step}}
 	return s.open(context.Background(), c, options, func() (values column, extra []column, err error) {
@@ -241,7 +248,10 @@ func (s *Study) Bind(columns Columns, options Options) (*Case, error) {
 		if s.doc.Vehicle != nil {
 			values.unit = "m/s"
 		}
-		return values, extra, nil
+		if c.rowStep = columns.Step; c.rowStep >= coarse.LeastStep && options.Profile.Between != "hold" {
+			c.oneRowSwings, err = coarse.OneRowSwings(values, values.max-values.min)
+		}
+		return values, extra, err
 	})
 }
 

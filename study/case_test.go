@@ -81,3 +81,13 @@ func TestProfilesWithAWrongUnitAreNamed(t *testing.T) {
 		t.Errorf("a voltage gives only the warnings %q", c.Warnings)
 	}
 }
+
+func TestBoostSaysThatItsDutyIsFixed(t *testing.T) {
+	path := edited(t, "dc.toml", `"dc"`, "\"boost\"\nv_in = 200", "v_dc = 800.0", `v_dc = "link"`)
+	for lowest, want := range map[string]bool{"400": true, "790": false} {
+		c := expect.Must(open(t, path, "time_s,current_a,link_v\n0,10,800\n1,20,"+lowest+"\n", study.Options{}))
+		if warned(c, "the duty is that of v_in") != want {
+			t.Errorf("down to %s V, the warnings are %q", lowest, c.Warnings)
+		}
+	}
+}

@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -119,4 +120,16 @@ func (s *Study) unusedKeys(c *device.Converter) (warnings []string) {
 	}
 	warn("in the topology "+string(c.Topology), unused...)
 	return warnings
+}
+
+// fixedDuty warns if a boost converter's duty should follow its column of v_dc. It takes a column for each of [Study.columns].
+func (s *Study) fixedDuty(columns []column) []string {
+	const steady = 0.05 // of the highest voltage
+	keys := s.doc.Converter
+	k := slices.Index(s.columns(), keys.VDC)
+	if keys.Topology != device.Boost || keys.VIn == nil || k < 0 || columns[k].min >= (1-steady)*columns[k].max {
+		return nil
+	}
+	return []string{fmt.Sprintf("the duty is that of v_in and the mean of %q throughout, although that column runs from %.4g to %.4g V; "+
+		"so the share of the switch and the diode in the loss is not accurate, and neither is the life", columns[k].name, columns[k].min, columns[k].max)}
 }

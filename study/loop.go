@@ -128,15 +128,36 @@ func (s *Study) addLimits(system *model.System) (err error) {
 			system.Limit, err = s.limitIn(given.path, "loop", system)
 		}
 	}
+	if err == nil {
+		system.PrefilterSampleTime, err = s.sampleTimeIn(l.Prefilter.path, "loop.prefilter")
+	}
 	if err != nil || l.Governor == "" {
 		return err
 	}
 	if system.Governor, err = export.ReadGovernor(string(l.Governor)); err != nil {
 		return s.errorf("loop.governor", "[loop] governor: %w", err)
 	}
+	if system.GovernorSampleTime, err = s.sampleTimeIn(l.Governor, "loop.governor"); err != nil {
+		return err
+	}
 	limit, err := s.limitIn(l.Governor, "loop", system)
 	system.Limit = float64(control.Limit(system.Limit).Lower(control.Limit(limit)))
 	return err
+}
+
+// sampleTimeIn returns the sample time in s in the design's file that a key names. It is 0 without a file or a sample time.
+func (s *Study) sampleTimeIn(path filePath, key string) (float64, error) {
+	if path == "" {
+		return 0, nil
+	}
+	sampleTime, err := export.ReadConstant(string(path), "sample_time_s")
+	if err == nil && sampleTime < 0 {
+		err = fmt.Errorf("%s: sample_time_s is %g; give a time above zero", path, sampleTime)
+	}
+	if err != nil {
+		return 0, s.errorf(key, "%w", err)
+	}
+	return sampleTime, nil
 }
 
 // limitIn returns the limit in a design's file that a section names, in the unit of the system's reference. It is 0 without a file or a limit.

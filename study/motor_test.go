@@ -142,7 +142,7 @@ func TestVehicleFollowsTheRoadSpeed(t *testing.T) {
 	_, err := open(t, carStudy(t, ""), bare, study.Options{})
 	expect.Error(t, err, "has no unit", `Options.Unit = "km/h"`)
 	finer := expect.Must(open(t, carStudy(t, "max_step = 1"), bare, study.Options{Profile: profile.Options{Unit: "mph", Step: 0.5}}))
-	wantSignal(t, "the torque after resampling", finer.Mission.Current, 134.112, 134.112, 134.112, 0)
+	wantSignal(t, "the torque after resampling", finer.Mission.Current, 134.112, 134.112, 134.112, 134.112, 0, 0)
 	_, err = open(t, carStudy(t, ""), roadTrip, study.Options{Peak: 100})
 	expect.Error(t, err, "Options.Peak scales a torque")
 }

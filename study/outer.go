@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 
 	"example.org/wearbode/control"
+	"example.org/wearbode/internal/subdivide"
 	"example.org/wearbode/model"
 	"example.org/wearbode/transfer/export"
 )
@@ -51,12 +53,10 @@ func (s *Study) addOuter(system *model.System) error {
 		return err
 	}
 	o.Limit, system.Outer = float64(control.Limit(limit).Lower(control.Limit(keys.Limit))), o
-	if path := keys.Controller.path; path != "" && o.SampleTime == 0 {
-		if o.SampleTime, err = export.ReadConstant(string(path), "sample_time_s"); err != nil {
-			return s.errorf("outer.controller", "%w", err)
-		}
+	if o.SampleTime == 0 {
+		o.SampleTime, err = s.sampleTimeIn(keys.Controller.path, "outer.controller")
 	}
-	return nil
+	return err
 }
 
 func (s *Study) checkOuterKeys() error {
@@ -75,23 +75,41 @@ func (s *Study) checkOuterKeys() error {
 	return cmp.Or(s.aboveZero("outer.limit", keys.Limit), s.aboveZero("outer.sample_time", keys.SampleTime))
 }
 
-// checkOuter refuses an outer loop that cannot run a case's mission, and warns where the mission's steps hide what the loop does.
+// checkOuter refuses an outer loop that cannot run a case's mission, and warns of one that is close to instability or never settles.
 func (s *Study) checkOuter(ctx context.Context, c *Case) error {
 	if c.System.Outer == nil {
 		return nil
 	}
+	c.fitSampleTime()
 	if err := control.CheckOuter(ctx, c.System, c.Mission); err != nil {
 		return cmp.Or(ctx.Err(), s.explain(s.located(err)))
 	}
 	dynamics, err := control.AnalyseOuter(c.System, c.Mission.Step)
-	const ringing, resolved = 2, 0.15 // a usual bound on the sensitivity, and the crossover times the step at which a step spans a radian
+	const ringing = 2 // a usual bound on the sensitivity
 	if dynamics.PeakSensitivity > ringing {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop is close to instability, with a peak sensitivity of %.3g when it is sampled every %.6g s; "+
 			"check its gains, and give the real sample_time in [outer]", dynamics.PeakSensitivity, dynamics.SampleTime))
 	}
-	if dynamics.SampleTime < c.Mission.Step && dynamics.Crossover*c.Mission.Step > resolved {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop acts within one step of the profile, and the loss follows only the mean current of each step, "+
-			"so the life can be too long; resample the profile with Options.Step at %.2g s or less", resolved/2/dynamics.Crossover))
+	if years := dynamics.Slowest / model.SecondsPerYear; years > 1 {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop has a time constant of %.3g years, so it never reaches its steady state; "+
+			"give 0 for a gain that is too small to act", years))
 	}
 	return err
+}
+
+// fitSampleTime divides a step that the user has not chosen, so that the outer loop's samples fall on its ends.
+func (c *Case) fitSampleTime() {
+	const mostParts, tolerance = 100, 0.005
+	m, sampleTime := &c.Mission, c.System.Outer.SampleTime
+	if _, err := control.AnalyseOuter(c.System, m.Step); err == nil || sampleTime == 0 || m.Step == c.rowStep {
+		return
+	}
+	for parts := 2; parts <= mostParts && parts*m.Current.Len() <= subdivide.MaxSteps; parts++ {
+		ratio := sampleTime * float64(parts) / m.Step
+		if ratio = max(ratio, 1/ratio); math.Abs(math.Round(ratio)/ratio-1) < tolerance {
+			c.Notes = append(c.Notes, fmt.Sprintf("divided each step of %.6g s into %d, to fit the sample_time of [outer]", m.Step, parts))
+			*m = subdivide.Mission(*m, parts)
+			return
+		}
+	}
 }

@@ -58,7 +58,7 @@ func TestOuterAndGovernorFaultsNameTheirKey(t *testing.T) {
 func TestOuterAndGovernorWarnings(t *testing.T) {
 	for words, sets := range map[string][]string{
 		"close to instability":     {"outer.kp=15"},
-		"within one step":          {"outer.kp=15", "outer.sample_time=0.001"},
+		"too small to act":         {"outer.ki=1e-12"},
 		"replaces the limit of 70": {"loop.limit=90", "loop.prefilter=" + write(t, "f.json", `{"a": [], "b": [], "c": [], "d": 1, "limit_a": 70}`)},
 		"holds a schedule too":     {"loop.governor=" + stored("governor.json")},
 		"holds a governor too":     {"converter.f_sw=" + stored("governor.json")},

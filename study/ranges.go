@@ -114,6 +114,7 @@ var plausible = []tableRanges{
 		within("rolling_resistance", 3e-4, 0.15, "pu"), within("wheel_radius", 0.02, 2.2, "m"), within("gear_ratio", 0.2, 500, ""),
 		within("efficiency", 0.3, 1, "pu"), within("slope", -0.45, 0.45, "pu").orColumn(-steepest, steepest),
 		within("regen_torque", 0, 1e7, "Nm"), within("regen_power", 0, 1e8, "W"), within("max_step", 1e-3, 5, "s"),
+		within("rest_speed", 0, 0.5, "m/s"),
 		gives("mass", massOverDrag, 50, noBound), gives("regen_torque", deceleration, 0.005, noBound), gives("regen_power", powerOverMass, 0.2, noBound)),
 	in("law",
 		within("factor diode_factor", 0.01, 15, "pu"), within("failure_probability", 0, 0.99, "pu"),

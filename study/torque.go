@@ -60,7 +60,9 @@ func (c *Case) warnOfCoarseLaunch(topTorque float64) error {
 		errTorque = cmp.Or(errTorque, m.Current.ReadAt(torque, first))
 		for k, speed := range speeds {
 			periods := c.System.Motor.Frequency(speed) * m.Step
-			if found < 0 && before*periods <= 0 && math.Abs(periods-before) > mostPeriods && periods != 0 && math.Abs(torque[k]) > topTorque/2 {
+			// The step before was slow enough to heat single devices, or ran the other way.
+			starts := (math.Abs(before) < 1 || before*periods < 0) && math.Abs(periods) >= 1
+			if found < 0 && starts && math.Abs(periods-before) > mostPeriods && math.Abs(torque[k]) > topTorque/2 {
 				found = first + k
 			}
 			before = periods

@@ -77,25 +77,3 @@ func (t trip) warnings() (warnings []string, err error) {
 	}
 	return warnings, err
 }
-
-// divided is a signal with each step divided into parts. It holds each sample, or goes straight to the next.
-type divided struct {
-	source   model.Signal
-	parts    int
-	straight bool
-}
-
-func (d divided) Len() int { return d.source.Len() * d.parts }
-
-func (d divided) ReadAt(dst []float64, first int) error {
-	from := first / d.parts
-	samples := make([]float64, min((first+len(dst))/d.parts+2, d.source.Len())-from)
-	err := d.source.ReadAt(samples, from)
-	for k := range dst {
-		i, part := (first+k)/d.parts-from, (first+k)%d.parts
-		if dst[k] = samples[i]; d.straight && i+1 < len(samples) {
-			dst[k] += (samples[i+1] - samples[i]) * float64(part) / float64(d.parts)
-		}
-	}
-	return err
-}

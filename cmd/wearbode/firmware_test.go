@@ -36,18 +36,19 @@ type firmwareCase struct {
 const firmwareStep = 0.25 // s, of the profile
 
 func firmwareCases() []firmwareCase {
-	const r, l, sampleTime = 0.5, 0.02, 0.001
+	const r, l, sampleTime = 0.5, 0.02, firmwareStep / 256 // which is a whole fraction of any substep
+	fast := fmt.Sprint("--sample-time=", sampleTime)
 	winding := fmt.Sprintf("[loop]\nr = %g\nl = %g\ndelay = %g\n", r, l, sampleTime/2)
 	return []firmwareCase{
-		{"prefilter", "[loop]\nlimit = 170.0\n", []string{"--order=2", "--error=0.2", "--sample-time=0.25"}, []string{"loop.prefilter"}, []string{"PREFILTER", "SUBSTEPS=1"}},
-		{"fast prefilter", "", []string{"--order=3", "--no-polish", "--sample-time=1e-3"}, []string{"loop.prefilter"}, []string{"PREFILTER", "SUBSTEPS=250"}},
-		{"feedback", winding + "bandwidth = 20.0\n", []string{"--structure=feedback", "--order=2", "--with-limit", "--sample-time=1e-3"}, []string{"loop.controller"},
-			[]string{"FEEDBACK", "SUBSTEPS=250", fmt.Sprintf("PLANT_R=%gf", r), fmt.Sprintf("PLANT_SHARE=%gf", -math.Expm1(-r/l*sampleTime)), "DESIGN_OUTPUT_LIMIT=400"}},
+		{"prefilter", "[loop]\nlimit = 170.0\n", []string{"--order=2", "--error=0.2", "--sample-time=0.25"}, []string{"loop.prefilter"}, []string{"PREFILTER", "CALLS=1"}},
+		{"fast prefilter", "", []string{"--order=3", "--no-polish", fast}, []string{"loop.prefilter"}, []string{"PREFILTER", "CALLS=256"}},
+		{"feedback", winding + "bandwidth = 20.0\n", []string{"--structure=feedback", "--order=2", "--with-limit", fast}, []string{"loop.controller"},
+			[]string{"FEEDBACK", "CALLS=256", fmt.Sprintf("PLANT_R=%gf", r), fmt.Sprintf("PLANT_SHARE=%gf", -math.Expm1(-r/l*sampleTime)), "DESIGN_OUTPUT_LIMIT=400"}},
 		{"outer", "[outer]\nplant = { num = [1.0], den = [1.0, 0.0] }\nkp = 1.0\nki = 0.5\nprofile = \"load\"\n", []string{"--order=3", "--sample-time=0.01"},
-			[]string{"outer.controller"}, []string{"OUTER", "SUBSTEPS=25"}},
-		{"frequency", "", []string{"--structure=frequency"}, []string{"converter.f_sw"}, []string{"SCHEDULE_ONLY", "SCHEDULED", "SUBSTEPS=1"}},
-		{"governor", "", []string{"--structure=governor", "--sample-time=1e-3"}, []string{"loop.governor"}, []string{"GOVERNOR", "SUBSTEPS=250"}},
-		{"both", "", []string{"--structure=frequency,governor", "--sample-time=0.25"}, []string{"loop.governor", "converter.f_sw"}, []string{"GOVERNOR", "SCHEDULED", "SUBSTEPS=1"}},
+			[]string{"outer.controller"}, []string{"OUTER", "CALLS=25"}},
+		{"frequency", "", []string{"--structure=frequency"}, []string{"converter.f_sw"}, []string{"SCHEDULE_ONLY", "SCHEDULED", "CALLS=1"}},
+		{"governor", "", []string{"--structure=governor", fast}, []string{"loop.governor"}, []string{"GOVERNOR", "CALLS=256"}},
+		{"both", "", []string{"--structure=frequency,governor", "--sample-time=0.25"}, []string{"loop.governor", "converter.f_sw"}, []string{"GOVERNOR", "SCHEDULED", "CALLS=1"}},
 	}
 }
 
@@ -77,18 +78,21 @@ func TestEachDesignGivesItsLifeInAStudyAndInFirmware(t *testing.T) {
 			damage := claimed.Profiles[0].After.Damage
 
 			write(t, study, strings.Replace(read(t, study), "bandwidth = 20.0", "", 1))
+			var parts float64
 			for _, file := range []string{saved, printed} {
 				args = []string{"simulate", profile, "--study", study}
 				for _, key := range c.named {
 					args = append(args, "--set", key+"="+file)
 				}
-				wantNear(t, invokeJSON(t, args...), "devices/switch/damage", damage, 1e-9)
+				found := invokeJSON(t, args...)
+				wantNear(t, found, "devices/switch/damage", damage, 1e-9)
+				parts = at[float64](t, found, "substeps")
 			}
 
 			write(t, filepath.Join(dir, "reference.h"), "static const float reference[] = {"+values+"};\n")
 			measured := "time_s,current_a,f_sw_hz\n"
-			for k, sample := range onCortexM4F(t, dir, c.macros) {
-				measured += fmt.Sprintf("%g,%g,%g\n", float64(k)*firmwareStep, sample[0], sample[1])
+			for k, sample := range onCortexM4F(t, dir, append(c.macros, fmt.Sprint("PARTS=", parts))) {
+				measured += fmt.Sprintf("%g,%g,%g\n", float64(k)*firmwareStep/parts, sample[0], sample[1])
 			}
 			found := invokeJSON(t, "simulate", tempFile(t, "measured.csv", measured), "--column", "current_a", "--study", testenv.Root("testdata", "dc.toml"), "--set", "converter.f_sw=f_sw_hz")
 			t.Logf("the firmware's damage is %.5f of the claimed", at[float64](t, found, "devices/switch/damage")/damage)

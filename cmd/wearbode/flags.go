@@ -63,7 +63,7 @@ func profileFlags(flags *pflag.FlagSet, o *profile.Options) {
 	flags.StringVar(&o.Unit, "unit", "", "the column's `UNIT`, such as mA, K or km/h, in place of what the file says")
 	clockFlags(flags, o)
 	flags.StringVar(&o.Gaps, "gaps", "", "what happened during gaps in time: `hold|zero|line|drop`")
-	flags.StringVar(&o.Between, "between", "", "between uneven rows, draw a straight line or hold each value: `line|hold`")
+	flags.StringVar(&o.Between, "between", "", "between the rows, draw a straight line or hold each value: `line|hold`")
 	flags.StringVar(&o.Backward, "backward", "", "get past time that runs backwards: `join|drop|sort`")
 	flags.BoolVar(&o.SkipBad, "skip-bad", false, "leave out rows with NaN, text or nothing where a number belongs")
 }
@@ -107,7 +107,7 @@ func welchFlags(flags *pflag.FlagSet, w *app.Welch) {
 // exportFlags declares the flags that write a linear system, which the help calls what.
 func exportFlags(flags *pflag.FlagSet, e *app.Export, what string) {
 	flags.StringArrayVar(&e.Out, "out", nil, "write "+what+" to this `FILE`: .mat .m .py .jl .json .h .csv .svg .png .pdf; may be repeated")
-	flags.Float64Var(&e.SampleTime, "sample-time", 0, "add the discrete form for a sample time of so many `SECONDS`")
+	flags.Float64Var(&e.SampleTime, "sample-time", 0, "add the discrete form for a sample time of so many `SECONDS`, at which a design is also checked")
 	flags.StringVar((*string)(&e.Discretise), "discretise", string(transfer.Tustin), "how to sample: `tustin|zoh|zoh-end`")
 }
 

@@ -1,12 +1,14 @@
 /* Runs the header design.h on a Cortex-M4F without any library, so that a call of
  * malloc or an operation in double does not link. It writes output.bin by semihosting:
- * for each sample of reference.h, the current and the switching frequency as floats.
- * The test defines SUBSTEPS, and one of PREFILTER, FEEDBACK, OUTER, GOVERNOR and SCHEDULE_ONLY. */
+ * for each of the PARTS parts of each sample of reference.h, the current and the switching frequency as floats.
+ * The test also defines CALLS, of the header in each sample,
+ * and one of PREFILTER, FEEDBACK, OUTER, GOVERNOR and SCHEDULE_ONLY. */
 #define DESIGN_REAL float
 #include "design.h"
 #include "reference.h"
 
-#define SAMPLES ((int)(sizeof reference / sizeof reference[0]))
+#define SAMPLES (PARTS * (int)(sizeof reference / sizeof reference[0]))
+#define SUBSTEPS (CALLS / PARTS)
 #define PASSES 3
 
 static int host(int operation, const void *arguments)
@@ -30,7 +32,7 @@ static __attribute__((noinline)) int run(void)
 #endif
     float plant = 0; /* the current under FEEDBACK, and the controlled quantity under OUTER */
     for (int n = 0; n < PASSES * SAMPLES; n++) {
-        float in = reference[n % SAMPLES], current = in, sum = 0;
+        float in = reference[n % SAMPLES / PARTS], current = in, sum = 0;
         for (int k = 0; k < SUBSTEPS; k++) {
 #if defined(PREFILTER) || defined(GOVERNOR)
             current = design_step(&state, in);
