@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"math/cmplx"
 	"reflect"
 	"slices"
@@ -39,9 +40,11 @@ func damageOf(t *testing.T, system model.System, m model.Mission, current model.
 	return r.Devices[r.Weakest()].Damage
 }
 
-// inSubsteps returns a mission in memory, in the steps in which a system's simulation runs it.
+// inSubsteps returns a mission in memory, in the steps in which a design simulates a system on it.
 func inSubsteps(t *testing.T, system model.System, m model.Mission) model.Mission {
-	m = subdivide.Mission(m, expect.Must(timedomain.Substeps(t.Context(), system, m)))
+	set := &missionSet{given: system}
+	fewest := expect.Must(set.substepsForJumps(t.Context(), m))
+	m = subdivide.Mission(m, max(expect.Must(timedomain.Substeps(t.Context(), system, m)), fewest))
 	m.Current = expect.Must(model.Load(m.Current))
 	return m
 }
@@ -56,7 +59,8 @@ func TestFiguresFollowFromTheClosedLoop(t *testing.T) {
 			_, trackingError := integrated(r.Closed, m, limit)
 			current, _ := integrated(r.Closed, fine, limit)
 			expect.Near(t, "the error", r.Error, trackingError, 1e-3)
-			expect.Near(t, "the life gain", r.LifeGain, damageOf(t, system, m, m.Current.(model.Samples))/damageOf(t, system, fine, current), 1e-3)
+			before := inSubsteps(t, system, m)
+			expect.Near(t, "the life gain", r.LifeGain, damageOf(t, system, before, before.Current.(model.Samples))/damageOf(t, system, fine, current), 1e-3)
 			if r.Closed.Order() > r.Options.Order || r.LifeGain <= r.Baselines.SlowerPI.LifeGain || r.Synthesis == nil {
 				t.Errorf("order %d, gain %g beside %+v; warnings %q", r.Closed.Order(), r.LifeGain, r.Baselines, r.Warnings)
 			}
@@ -281,5 +285,26 @@ func TestRefusals(t *testing.T) {
 	defer cancel()
 	if _, err := Shape(ctx, systemOf(t, "dc.toml"), []model.Mission{good}, Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {
 		t.Errorf("after a cancellation: %v", err)
+	}
+}
+
+// In whole steps, the damage of these loads is up to 5 % too high before a design, and right behind a filter.
+func TestGainDoesNotIncludeTheErrorOfWholeSteps(t *testing.T) {
+	system, m := systemOf(t, "dc.toml"), model.Mission{Step: 1}
+	worst := 0.0
+	for seed := range uint64(30) {
+		rng, samples := rand.New(rand.NewPCG(seed, 1)), model.Samples{}
+		for range 90 {
+			samples = append(samples, 200*rng.Float64())
+		}
+		m.Current = samples
+		set := expect.Must(newMissionSet(t.Context(), &missionSet{all: []model.Mission{m}, given: system, before: system}))
+		_, before := set.beforeRuns.weakest()
+		exact := expect.Must(timedomain.Simulate(t.Context(), system, m, timedomain.Options{Substeps: 128})).Devices[0].Damage
+		expect.Near(t, "the damage before the design", before, exact, 0.03)
+		worst = max(worst, damageOf(t, system, m, samples)/exact)
+	}
+	if worst < 1.04 {
+		t.Errorf("whole steps give at most %.3f times the damage, so the loads test nothing", worst)
 	}
 }

@@ -1,7 +1,6 @@
 package design
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 
 	"example.org/wearbode/control"
 	"example.org/wearbode/internal/estimate"
-	"example.org/wearbode/internal/subdivide"
 	"example.org/wearbode/model"
 	"example.org/wearbode/option"
 	"example.org/wearbode/timedomain"
@@ -42,7 +40,8 @@ type missionSet struct {
 
 	// fine is all in the steps that the simulation of an outer loop needs. A search runs
 	// in the steps of its mission, and would exploit what longer ones hide.
-	fine []model.Mission
+	fine           []model.Mission
+	fewestSubsteps []int // by mission, in any simulation
 
 	deviations            []float64 // A, of each reference
 	peak                  float64   // A, of all references
@@ -54,11 +53,11 @@ func newMissionSet(ctx context.Context, set *missionSet) (_ *missionSet, err err
 	if err := set.each(func(_ int, m model.Mission) error { return set.addStatistics(ctx, m) }); err != nil {
 		return nil, err
 	}
-	if set.beforeRuns, err = set.simulate(ctx, set.before, true); err != nil {
+	if err := set.chooseSteps(ctx); err != nil {
 		return nil, err
 	}
-	for i, m := range set.all {
-		set.fine = append(set.fine, subdivide.Mission(m, set.outerSubsteps(ctx, i)))
+	if set.beforeRuns, err = set.simulate(ctx, set.before, true); err != nil {
+		return nil, err
 	}
 	if _, damage := set.beforeRuns.weakest(); damage == 0 {
 		return nil, option.Errorf("the junction temperature does not cycle, so there is no damage to reduce; check that the profile is a current in A (see Options.Peak)")
@@ -67,21 +66,6 @@ func newMissionSet(ctx context.Context, set *missionSet) (_ *missionSet, err err
 		set.givenRuns, err = set.simulate(ctx, set.given, false)
 	}
 	return set, err
-}
-
-// outerSubsteps returns the substeps that mission i needs under the given outer loop, at the design's sample time.
-func (set *missionSet) outerSubsteps(ctx context.Context, i int) int {
-	system := set.given
-	if system.Outer == nil {
-		return 1
-	}
-	outer := *system.Outer
-	outer.SampleTime, system.Outer = cmp.Or(set.sampleTime, outer.SampleTime), &outer
-	parts, err := timedomain.Substeps(ctx, system, set.all[i])
-	if err != nil { // the given controller need not be able to run at another sample time than its own
-		return 1
-	}
-	return parts
 }
 
 // each visits the missions until one fails.
@@ -152,8 +136,12 @@ func worstError(ctx context.Context, system model.System, missions []model.Missi
 
 // simulate runs the time-domain path, and on request the spectral path on the same simulation.
 func (set *missionSet) simulate(ctx context.Context, system model.System, spectralToo bool) (runs simulations, err error) {
-	options := timedomain.Options{Span: set.span}
-	err = set.each(func(_ int, m model.Mission) error {
+	err = set.each(func(i int, m model.Mission) error {
+		parts, err := set.substeps(ctx, system, i)
+		if err != nil {
+			return err
+		}
+		options := timedomain.Options{Span: set.span, Substeps: parts}
 		if !spectralToo {
 			result, err := timedomain.Simulate(ctx, system, m, options)
 			runs.results = append(runs.results, result)

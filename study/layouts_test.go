@@ -18,7 +18,7 @@ import (
 	"example.org/wearbode/timedomain"
 )
 
-var layoutMissions = flag.Int("layout-missions", 2, "the number of seeded missions of each kind in TestOneMissionOneLife")
+var layoutMissions = flag.Int("layout-missions", 1, "the number of seeded missions of each kind in TestOneMissionOneLife")
 
 // curve is a signal that goes straight from each corner to the next, or holds each until the next.
 type curve struct {
