@@ -3,6 +3,7 @@ package timedomain
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -19,24 +20,76 @@ import (
 const (
 	// substepTolerance is the share by which the pilot's damage may differ from that with its shortest steps.
 	substepTolerance = 0.01
-	// The error falls in proportion to the step. It is up to 40 % in whole steps, and so under
-	// 1 % in fewestTried parts. Where a step is far longer than the chip takes to heat, more are tried.
-	fewestTried, mostTried = 64, 4096
+	// The error falls in proportion to the step. Behind a lag it is up to 40 % in whole steps, and so under
+	// 1 % in fewestTried parts. More are tried for a long step, for an overshoot, and until the damage converges.
+	fewestTried, mostTried = 64, 1 << 17
 	// pilotSteps is about the number of the shortest steps in a pilot. They take a few ms.
 	pilotSteps = 1 << 17
 )
 
 // pilot is a quick simulation that shows how the damage depends on the step. It has the
-// system's own stages, a single chip with an ohmic loss, and only an excerpt of a long mission.
+// system's own stages, a single chip with a simple loss, and only an excerpt of a long mission.
 type pilot struct {
 	*setup
 	updates int          // of an outer loop's controller in each step; otherwise 1
 	chip    model.System // without stages
+	whole   *float64     // see [pilot.wholeRate]; nil until it is needed
 }
 
-// candidates returns the numbers of parts to try, each at least twice the one before. All divide the last.
-// The samples of an outer loop's controller fall on the ends of the parts.
-func (p *pilot) candidates() []int {
+// choose returns the fewest parts that are good enough.
+func (p *pilot) choose(ctx context.Context) (int, error) {
+	needed, err := p.partsToTry(ctx)
+	if err != nil {
+		return 0, err
+	}
+	// If only the last candidate is good, nothing shows that it is, unless the current cannot move within its steps.
+	for ; needed <= mostTried; needed *= 4 {
+		candidates := p.candidates(needed)
+		parts, err := p.best(ctx, candidates)
+		if err != nil || parts < slices.Max(candidates) || needed == 1 {
+			return parts, err
+		}
+		needed = max(needed, float64(parts))
+	}
+	return 0, fmt.Errorf("the control moves the current so fast that each step of %.4g s would need over %d substeps; "+
+		"damp the current loop's overshoot, or give a profile with shorter steps", p.mission.Step, mostTried)
+}
+
+// partsToTry returns the parts of a step that could be needed to show the current.
+// It is 1 if the current moves only at the start of a step, or with an outer loop's samples.
+func (p *pilot) partsToTry(ctx context.Context) (float64, error) {
+	s, step := &p.system, p.mission.Step
+	moves := s.Outer == nil && (s.Governor != nil || s.Loop.Prefilter != nil && s.PrefilterSampleTime > 0)
+	const mostAtFirst = 4096 // unless it is known that an overshoot heats the chip
+	parts := min(max(2*step/p.deviceTau, fewestTried), mostAtFirst)
+	if s.Loop != (transfer.Loop{}) {
+		response, err := newLoopResponse(s.Loop, step/float64(p.updates))
+		if err != nil {
+			return 0, err
+		}
+		overshoot := math.Inf(1)
+		if chip := p.modes.Self(0); s.Outer == nil {
+			overshoot, err = response.soonestOvershoot(ctx, chip, p.mission)
+		} else if s.Outer.Reference { // the controller turns each jump of its set point into one of the current
+			overshoot = response.overshootTime(chip, 0, 1)
+		}
+		if err != nil {
+			return 0, err
+		}
+		const stepsToPeak = 8
+		moves = moves || !response.isPrompt() || !math.IsInf(overshoot, 1)
+		// Longer steps could miss an oscillation altogether, and so seem to have converged.
+		parts = max(parts, stepsToPeak*step/overshoot, min(stepsToPeak*step/response.peakTime(), mostAtFirst))
+	}
+	if !moves { // which is the common case, and needs no pilot run
+		return 1, nil
+	}
+	return parts, nil
+}
+
+// candidates returns the numbers of parts to try, up to at least those that are needed. Each is at least twice
+// the one before, and divides the last. The samples of an outer loop's controller fall on the ends of the parts.
+func (p *pilot) candidates(needed float64) []int {
 	all := []int{1}
 	for parts := 2; parts <= p.updates/2; parts++ {
 		if p.updates%parts == 0 && parts >= 2*all[len(all)-1] {
@@ -46,60 +99,35 @@ func (p *pilot) candidates() []int {
 	if p.updates > 1 {
 		all = append(all, p.updates)
 	}
-	hasLoop := p.system.Loop != transfer.Loop{}
-	if !hasLoop && (p.system.Governor == nil || p.system.Outer != nil) {
-		return all // the current is constant between the samples
-	}
-	needed := min(max(2*p.mission.Step/p.deviceTau, fewestTried), mostTried)
 	for parts := p.updates; float64(parts) < needed; parts *= 2 {
 		all = append(all, 2*parts)
 	}
 	return all
 }
 
-// choose returns the fewest parts that are good enough.
-func (p *pilot) choose(ctx context.Context) (int, error) {
-	candidates := p.candidates()
-	if len(candidates) == 1 || p.isInstant(ctx, 16*slices.Max(candidates)) {
+// best returns the first candidate that is good on all excerpts of the mission.
+func (p *pilot) best(ctx context.Context, candidates []int) (int, error) {
+	if len(candidates) == 1 {
 		return 1, nil
 	}
 	const fewestRows = 16
-	excerpt, isWhole, err := liveliest(ctx, p.mission, max(pilotSteps/slices.Max(candidates), fewestRows))
+	missions, err := excerpts(ctx, p.mission, max(pilotSteps/slices.Max(candidates), fewestRows))
 	if err != nil {
 		return 0, err
 	}
-	parts, err := p.converge(ctx, excerpt, candidates)
-	if err != nil && !isWhole { // such as an outer loop whose limit is below the mean load of the excerpt
-		return p.converge(ctx, p.mission, candidates)
+	for _, m := range missions {
+		parts, err := p.converge(ctx, m, candidates)
+		if err != nil && m.Current.Len() < p.mission.Current.Len() {
+			// An outer loop's limit can be below the mean load of an excerpt.
+			return p.converge(ctx, p.mission, candidates)
+		} else if err != nil {
+			return 0, err
+		}
+		if candidates = candidates[slices.Index(candidates, parts):]; len(candidates) == 1 {
+			break
+		}
 	}
-	return parts, err
-}
-
-// isInstant reports whether a current loop is the only stage that moves, and is so fast that no load could show it.
-// That is the common case, and needs no pilot run. It looks at the response to a jump, in so many parts of one step.
-func (p *pilot) isInstant(ctx context.Context, parts int) bool {
-	if s := &p.system; s.Outer != nil || s.Governor != nil || s.PrefilterSampleTime > 0 {
-		return false
-	}
-	loop, step := control.Loop(p.system.Loop), p.mission.Step
-	_, steady, err := loop.Linearise(1)
-	if err != nil {
-		return false
-	}
-	out, release, err := loop.Apply(ctx, subdivide.Mission(model.Mission{Step: step, Current: model.Samples{1}, Once: true}, parts))
-	if err != nil {
-		return false
-	}
-	defer release()
-	response, err := model.Load(out.Current)
-	var late, over float64 // s, the areas below and above the steady current
-	for _, current := range response {
-		area := (current/steady - 1) * step / float64(parts)
-		late, over = late+max(-area, 0), over+max(area, 0)
-	}
-	// A delay shortens a pulse of one step, and an overshoot is a pulse of its own.
-	settled := math.Abs(response[parts-1]/steady-1) <= substepTolerance/10
-	return err == nil && settled && late <= substepTolerance*step && over <= substepTolerance*min(step, p.deviceTau)
+	return candidates[0], nil
 }
 
 // converge returns the first candidate whose damage on a mission is within the tolerance. So must be
@@ -111,12 +139,14 @@ func (p *pilot) converge(ctx context.Context, m model.Mission, candidates []int)
 		return 0, err
 	}
 	defer release()
-	if err := p.setChip(ctx, finest); err != nil {
-		return 0, err
+	if p.chip.Converter.Topology == "" { // the same for all runs, so that they can be compared
+		if err := p.setChip(ctx, finest); err != nil {
+			return 0, err
+		}
 	}
 	exact, err := p.damageRate(ctx, finest)
 	if err != nil || exact == 0 || math.IsInf(exact, 0) {
-		return 1, err
+		return candidates[0], err
 	}
 	scale, widened := exact, m.Current.Len() == p.mission.Current.Len()
 	passed := 0 // candidates in a row
@@ -167,12 +197,17 @@ func (p *pilot) rateIn(ctx context.Context, m, finest model.Mission, parts int) 
 
 // wholeRate returns the damage per second of the whole mission, in whole steps.
 func (p *pilot) wholeRate(ctx context.Context) (float64, error) {
+	if p.whole != nil {
+		return *p.whole, nil
+	}
 	out, release, err := p.current(ctx, p.mission, 1)
 	if err != nil {
 		return 0, err
 	}
 	defer release()
-	return p.damageRate(ctx, out)
+	rate, err := p.damageRate(ctx, out)
+	p.whole = &rate
+	return rate, err
 }
 
 func (p *pilot) damageRate(ctx context.Context, m model.Mission) (float64, error) {
@@ -183,70 +218,29 @@ func (p *pilot) damageRate(ctx context.Context, m model.Mission) (float64, error
 	return r.Devices[0].Damage / r.Duration, nil
 }
 
-// setChip gives the chip the switch's thermal impedance and law, and the converter's loss at the peak of a mission.
+// setChip gives the chip the switch's thermal impedance and law, and the converter's loss at the peak of a mission and at half of it.
 func (p *pilot) setChip(ctx context.Context, m model.Mission) error {
 	const unbounded = math.MaxFloat64
 	current := input{name: "current in A", signal: m.Current, low: -unbounded, high: unbounded}
 	low, high, err := current.scan(ctx, m.Current.Len())
 	peak, ambient := cmp.Or(max(-low, high), 1), p.system.Cooling.Ambient
-	loss, own := p.system.Loss(peak, device.Pair{ambient, ambient}), p.modes.Self(0)
+	loss := func(current float64) float64 {
+		both := p.system.Loss(current, device.Pair{ambient, ambient})
+		return both[0] + both[1]
+	}
 	// A motor can have no loss at its mean speed. A rise of 1 K still gives cycles to compare.
-	ohms := max(loss[0]+loss[1], 1/own.Resistance()) / (peak * peak)
+	own := p.modes.Self(0)
+	full := max(loss(peak), 1/own.Resistance())
+	linear := min(max(4*loss(peak/2)-full, 0), full) // W, the part of full that is in proportion to the current
+	if p.system.Converter.Inverter() {
+		linear = 0 // the peaks of its ripple follow the current more closely than its mean loss does
+	}
+	numbers := device.Linear{V0: []float64{linear / peak}, ROn: []float64{(full - linear) / (peak * peak)}}
 	p.chip = model.System{
 		Converter: device.Converter{Topology: device.DC, VDC: 1, FSw: 1,
-			Switch: device.Part{Forward: device.Linear{ROn: []float64{ohms}}, Thermal: own}},
+			Switch: device.Part{Forward: numbers, Thermal: own}},
 		Cooling: device.Cooling{Ambient: ambient},
 		Law:     p.system.Law,
 	}
 	return err
-}
-
-// liveliest returns a mission of at most so many steps, with the largest changes of another from step to step.
-// An excerpt runs forwards and then backwards, so that it has no jump where it repeats.
-func liveliest(ctx context.Context, m model.Mission, steps int) (excerpt model.Mission, isWhole bool, err error) {
-	n := m.Current.Len()
-	if n <= steps {
-		return m, true, nil
-	}
-	const chunkLen = 1 << 14
-	length := steps / 2
-	buffer, before := make([]float64, chunkLen+1), make([]float64, 1)
-	if err := m.ReadCurrent(before, n-1); err != nil {
-		return excerpt, false, err
-	}
-	if buffer[0] = before[0]; m.Once {
-		buffer[0] = 0
-	}
-	// The damage goes with about the fourth power of a jump. The best block becomes the middle of the excerpt.
-	block := length / 2
-	best, bestEnd, sum, left := -1.0, 0, 0.0, block
-	for first := 0; first < n; first += chunkLen {
-		x := buffer[:min(chunkLen, n-first)+1]
-		if err := cmp.Or(ctx.Err(), m.ReadCurrent(x[1:], first)); err != nil {
-			return excerpt, false, err
-		}
-		for k, v := range x[1:] {
-			square := (v - x[k]) * (v - x[k])
-			sum += square * square
-			if left--; left == 0 || first+k == n-1 {
-				if sum > best {
-					best, bestEnd = sum, first+k+1
-				}
-				sum, left = 0, block
-			}
-		}
-		buffer[0] = x[len(x)-1]
-	}
-	samples, first := make(model.Samples, length), bestEnd-block-block/2
-	for k := 0; k < length && err == nil; {
-		at := (first + k + n) % n
-		part := samples[k:min(length, k+n-at)]
-		if err = m.Current.ReadAt(part, at); m.Once && at != first+k {
-			clear(part) // a single run is at rest before it starts
-		}
-		k += len(part)
-	}
-	backwards := slices.Clone(samples)
-	slices.Reverse(backwards)
-	return model.Mission{Step: m.Step, Current: append(samples, backwards...)}, false, err
 }

@@ -1,7 +1,9 @@
 package timedomain_test
 
 import (
+	"fmt"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -58,7 +60,7 @@ func TestFastLoopKeepsTheSteps(t *testing.T) {
 	system := lagged(testSystem("dc.toml"), 1e-3)
 	rng, noisy := rand.New(rand.NewPCG(1, 1)), model.Samples{}
 	for k := range 100_000 { // an excerpt of it has only the cycles of the noise
-		noisy = append(noisy, 100+80*math.Sin(float64(k)/3000)+5*rng.NormFloat64())
+		noisy = append(noisy, 100+80*math.Sin(float64(k)/15000)+20*rng.NormFloat64())
 	}
 	for _, m := range []model.Mission{{Step: 1, Current: randomStairs(1, 5000, 200)}, {Step: 900, Current: randomStairs(2, 500, 200)},
 		{Step: 1e-3, Current: noisy}} {
@@ -79,6 +81,46 @@ func TestOvershootWithinALongStep(t *testing.T) {
 	if expect.Near(t, "the peak current", got.PeakCurrent, 150*overshoot, 0.02); got.Devices[0].TjMax < 90 {
 		t.Errorf("Tj reaches only %.1f °C, and its steady value is 80 °C", got.Devices[0].TjMax)
 	}
+}
+
+// The reference has no loop. Its current is the closed form of a second-order response to each jump.
+func TestRingingLoopAgainstItsClosedForm(t *testing.T) {
+	const damping, parts = 0.1, 10_000
+	for _, omega := range []float64{200, 2000} {
+		for _, lowest := range []float64{-200, -60} {
+			levels := randomStairs(6, 10, 200-lowest)
+			rows := sampled(3*len(levels), func(k int) float64 { return levels[k/3] })
+			floats.AddConst(lowest, rows)
+			pole := complex(-damping*omega, omega*math.Sqrt(1-damping*damping))
+			exact := sampled(len(rows)*parts, func(k int) float64 {
+				to, from := rows[k/parts], rows[(k/parts+len(rows)-1)%len(rows)]
+				time := (float64(k%parts) + 0.5) / parts
+				sin, cos := math.Sincos(imag(pole) * time)
+				return to + (from-to)*math.Exp(real(pole)*time)*(cos-real(pole)/imag(pole)*sin)
+			})
+			system := testSystem("dc.toml")
+			want := simulate(t, system, model.Mission{Step: 1.0 / parts, Current: exact}, timedomain.Options{})
+			system.Loop.Closed = new(expect.Must(transfer.ZPK{Poles: []complex128{pole, cmplx.Conj(pole)}, Gain: omega * omega}.System()))
+			got := simulate(t, system, model.Mission{Step: 1, Current: rows}, timedomain.Options{})
+			expect.Near(t, fmt.Sprintf("the damage at %g rad/s, down to %g A", omega, lowest), got.Devices[0].Damage, want.Devices[0].Damage, 0.03)
+			if _, err := timedomain.Substeps(t.Context(), system, model.Mission{Step: 3600, Current: rows}); lowest == -200 {
+				expect.Error(t, err, "would need over", "shorter steps")
+			}
+		}
+	}
+}
+
+// The one large move drives the loop into its limit, where it is slow. The many small ones do the damage.
+func TestManySmallJumpsBesideALargeOne(t *testing.T) {
+	system := testSystem("clock/outer_ref.toml")
+	o := system.Outer
+	o.Kp, o.Ki, o.SampleTime, o.Limit = 10, 10, 0.002, 200
+	rows := sampled(8600, func(k int) float64 { return float64(25 * (k / 2 % 2)) })
+	clear(rows[8000:])
+	floats.AddConst(1500, rows[8300:8315])
+	m := model.Mission{Step: 1, Current: rows}
+	got, want := simulate(t, system, m, timedomain.Options{}), simulate(t, system, m, timedomain.Options{Substeps: 500})
+	expect.Near(t, "the damage", got.Devices[0].Damage, want.Devices[0].Damage, 0.03)
 }
 
 func TestRareJumpOfASetPointIsFound(t *testing.T) {
@@ -103,11 +145,14 @@ func TestRareJumpOfASetPointIsFound(t *testing.T) {
 func TestExcerptThatTheLoopCannotRun(t *testing.T) {
 	system := testSystem("outer.toml")
 	system.Outer.SampleTime, system.Outer.Limit = 0.01, 150
-	rows := make(model.Samples, 3000)
-	for k, v := range randomStairs(3, 1000, 100) {
-		rows[1000+k] = 105 + v
+	rows := make(model.Samples, 8000)
+	for k := range rows {
+		rows[k] = 155 * min(float64(k)/3000, 1, float64(len(rows)-k)/3000)
 	}
-	expect.Must(timedomain.Substeps(t.Context(), system, model.Mission{Step: 1, Current: rows}))
+	rows[4000] = 100
+	if parts := expect.Must(timedomain.Substeps(t.Context(), system, model.Mission{Step: 1, Current: rows})); parts < 1 || 100%parts != 0 {
+		t.Errorf("the step has %d parts, which does not fit the sample time", parts)
+	}
 }
 
 func TestCallerGetsItsOwnSteps(t *testing.T) {
