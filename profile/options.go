@@ -42,7 +42,8 @@ type Options struct {
 	// Step, in s, is the time between the rows of a file without
 	// times. A file with times is resampled to it.
 	Step float64
-	// MaxStep, in s, is the longest step that is chosen for uneven rows. Zero is no bound.
+	// MaxStep, in s, is the longest step that is chosen for rows that straight lines join. It is for
+	// a signal whose slope matters, such as a road speed or a set point. Zero is no bound.
 	MaxStep float64
 	// Run picks a run of a stepped simulation, from 1.
 	Run int

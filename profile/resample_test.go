@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
+	"strings"
 	"testing"
 
 	"example.org/wearbode/internal/expect"
@@ -134,15 +136,19 @@ func TestFasterColumnKeepsItsRows(t *testing.T) {
 
 // The stall is too rare to show in the variance of the speed, and is none of its extremes.
 func TestRareStallInAFurtherColumnSurvives(t *testing.T) {
-	const table = "time_s,torque_nm,speed_rpm\n0,50,1000\n1700,50,1000\n1700.1,50,0\n1700.4,50,0\n1700.5,50,-1000\n3600,50,-1000\n"
-	p := expect.Must(profile.Read(t.Context(), write(t, table), options{Column: "torque", Extra: []string{"speed"}, Between: "line"}))
+	table := "time_s,torque_nm,speed_rpm\n"
+	for _, time := range []float64{0, 100, 300, 350, 600, 900, 1000, 1400, 1700} {
+		table += fmt.Sprintf("%g,50,1000\n", time)
+	}
+	table += "1700.1,50,0\n1700.4,50,0\n1700.5,50,-1000\n2000,50,-1000\n3600,50,-1000\n"
+	p := expect.Must(profile.Read(t.Context(), write(t, table), options{Column: "torque", Extra: []string{"speed"}, Between: "line", Gaps: "line"}))
 	var stalled float64
 	for _, speed := range samples(t, p.Extra[0]) {
 		if math.Abs(speed) < 20 {
 			stalled += p.Step
 		}
 	}
-	expect.Near(t, "the time at standstill", stalled, 0.3, 0.4)
+	expect.Near(t, "the time at standstill", stalled, 0.3, 0.1)
 	expect.NoError(t, p.Close())
 }
 
@@ -162,4 +168,78 @@ func TestEvenRowsAreJoinedOnRequest(t *testing.T) {
 	const triangle = "time_s,current_a\n0,0\n1,90\n2,0\n3,90\n4,0\n"
 	expect.Near(t, "the integral of i² along lines", integral(read(t, triangle, options{Between: "line"}), square), 4*90*90/3, 1e-3)
 	expect.Near(t, "the integral of i² of held rows", integral(read(t, triangle, options{}), square), 2*90*90, 1e-9)
+}
+
+// The load is missing from 30 to 60 s, and the speed is not.
+func TestCutGapTakesTheRowsOfAFasterColumnWithIt(t *testing.T) {
+	var table string
+	for line := range strings.Lines(sparseLog(func(time float64) (float64, bool) { return time, true })) {
+		cells := strings.Split(line, ",")
+		if time, _ := strconv.ParseFloat(cells[0], 64); time >= 30 && time < 60 {
+			cells[1], cells[2] = "", "0\n"
+		}
+		table += strings.Join(cells, ",")
+	}
+	p := expect.Must(profile.Read(t.Context(), write(t, table), options{Column: "torque", Extra: []string{"speed"}, Gaps: "drop"}))
+	speeds := samples(t, p.Extra[0])
+	for k, speed := range speeds {
+		if (speed < 1) != (k%100 == 23 || k%100 == 24) || len(speeds) != 700 {
+			t.Fatalf("sample %d of %d has a speed of %g", k, len(speeds), speed)
+		}
+	}
+	expect.NoError(t, p.Close())
+}
+
+func TestTrueTimesAreToldFromJitter(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	var times, atTrueTimes, atEvenTimes []float64
+	for k := range 500 {
+		time := float64(k) + 0.2*(rng.Float64()-0.5)
+		times, atTrueTimes, atEvenTimes = append(times, time), append(atTrueTimes, math.Sin(time/50)), append(atEvenTimes, math.Sin(float64(k)/50))
+	}
+	for _, want := range []profile.Quantity{profile.Current, profile.RoadSpeed} {
+		if r := read(t, pairs(times, atEvenTimes), options{Want: want}); len(r.values) != len(times) {
+			t.Errorf("rows with jitter became %d samples", len(r.values))
+		}
+		expect.Contains(t, read(t, pairs(times, atTrueTimes), options{Want: want}).notes, "resampled")
+	}
+}
+
+func TestRoadSpeedGetsASampleAtEachCorner(t *testing.T) {
+	for start, step := range map[float64]float64{11: 0.05, 11.02: 0.02, 11.013: 0.01} {
+		r := read(t, pairs([]float64{0, start, 20, 47, 50, 80}, []float64{0, 0, 9, 9, 0, 0}), options{Want: profile.RoadSpeed, MaxStep: 0.05})
+		first := slices.IndexFunc(r.values, func(v float64) bool { return v > 1e-9 })
+		if r.step != step || !near(r.values[first], 9*(float64(first)*step-start)/(20-start), 1e-6) {
+			t.Errorf("for a launch at %g s, the step is %g s, and the first speed %g", start, r.step, r.values[first])
+		}
+	}
+}
+
+func TestCreepingSpeedKeepsItsStalls(t *testing.T) {
+	table := strings.ReplaceAll(sparseLog(func(time float64) (float64, bool) { return time, true }), ",1000\n", ",30\n")
+	table = strings.Replace(table, ",30\n", ",3000\n", 10)
+	p := expect.Must(profile.Read(t.Context(), write(t, table), options{Column: "torque", Extra: []string{"speed"}}))
+	if speeds := samples(t, p.Extra[0]); len(speeds) != 1000 || speeds[523] > 1e-6 {
+		t.Errorf("the speed has %d samples", len(speeds))
+	}
+	expect.NoError(t, p.Close())
+}
+
+// The pulse is too rare to show in the variance, and is not the highest.
+func TestRarePulseSurvives(t *testing.T) {
+	r := read(t, pairs([]float64{0, 300, 700, 900, 1400, 1800, 1800.1, 1800.2, 2500, 3600}, []float64{0, 200, 200, 0, 0, 0, 150, 0, 0, 0}), options{Between: "line", Gaps: "line"})
+	expect.Near(t, "the pulse", slices.Max(r.values[int(1700/r.step):]), 150, 0.03)
+}
+
+func TestDoubledRowsInAnEvenLog(t *testing.T) {
+	for _, level := range []float64{0, 200} {
+		var times, values []float64
+		for k := range 500 {
+			times, values = append(times, float64(k)), append(values, 100)
+		}
+		times, values = slices.Insert(times, 201, 200, 201), slices.Insert(values, 201, level, level)
+		if r := read(t, pairs(times, values), options{}); !slices.Equal(r.values[199:203], []float64{100, level, 100, 100}) {
+			t.Errorf("a step at %g A is read as %v", level, r.values[199:203])
+		}
+	}
 }

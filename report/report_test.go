@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +17,7 @@ import (
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/model"
+	"example.org/wearbode/profile"
 	"example.org/wearbode/spectral"
 	"example.org/wearbode/study"
 	"example.org/wearbode/timedomain"
@@ -146,5 +148,23 @@ func TestAFleetIsSummedUp(t *testing.T) {
 	expect.Contains(t, plot, "equal |o---", "2× low |"+strings.Repeat(" ", 31), " +\n", "more |"+strings.Repeat(" ", 63)+"x\n", "1e-7", "0.001")
 	if plot := fleet[2:].TextPlot(); plot != "" {
 		t.Errorf("one profile with damage gave a plot:\n%s", plot)
+	}
+}
+
+// The loop acts within each step, so the page shows substeps. Its time axis must still end with the mission.
+func TestPageShowsTheSubsteps(t *testing.T) {
+	s := expect.Must(study.Load(testenv.Root("testdata", "clock", "outer_ref.toml")))
+	pages := map[float64]string{}
+	for _, step := range []float64{0, 0.01} {
+		c := expect.Must(s.Open(t.Context(), testenv.Root("testdata", "clock", "setpoints.csv"), study.Options{Profile: profile.Options{Step: step}}))
+		var page strings.Builder
+		expect.NoError(t, expect.Must(Validate(t.Context(), c.System, c.Mission, validate.Options{})).Write(&page, About{}))
+		expect.NoError(t, c.Close())
+		pages[step] = page.String()
+	}
+	expect.Contains(t, pages[0], "240 samples, each held for 1 s", "simulated in steps of 10 ms")
+	timePlot := regexp.MustCompile(`(?s)<svg.*?</svg>`)
+	if timePlot.FindString(pages[0]) != timePlot.FindString(pages[0.01]) || !strings.Contains(timePlot.FindString(pages[0]), "Time (") {
+		t.Error("the plot over time is not that of the same mission in short steps")
 	}
 }

@@ -43,6 +43,7 @@ type Case struct {
 	source *profile.Profile
 	// These are those of profile.Profile, also for a profile in memory.
 	rowStep, oneRowSwings float64
+	between               string // see profile.Options
 }
 
 // Close frees the profile.
@@ -68,7 +69,8 @@ func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, 
 	case s.doc.Vehicle != nil:
 		read.Want, read.MaxStep = profile.RoadSpeed, s.doc.Vehicle.maxStep()
 	case s.profileIsOuterReference():
-		read.Want, read.OrPower = profile.Any, false
+		// The controller would answer each stair of a ramp with a pulse of current.
+		read.Want, read.OrPower, read.MaxStep = profile.Any, false, s.outerSampleTime()
 	case motor != nil && motor.IQ != "":
 		if read.Column != "" && !strings.EqualFold(read.Column, motor.IQ) {
 			return nil, s.errorf("motor.i_q", "%w", option.Errorf("[motor] i_q names the column %q, and Options.Column another; give one of them", motor.IQ))
@@ -112,7 +114,7 @@ func (s *Study) open(ctx context.Context, c *Case, options Options, read func() 
 	if !(options.Peak >= 0) || math.IsInf(options.Peak, 0) {
 		return nil, fmt.Errorf("the peak is %g; give the largest current in A", options.Peak)
 	}
-	c.Mission.Once = options.Once
+	c.Mission.Once, c.between = options.Once, options.Profile.Between
 	values, extra, err := read()
 	if err == nil {
 		err = s.assemble(ctx, c, values, extra, options.Peak)

@@ -196,6 +196,9 @@ func missionKinds() []missionKind {
 		{"set points", "dc.toml", "", held, noStalls, setPoints(200)},
 		{"prefilter", "dc.toml", "[loop]\nprefilter = { num = [1.0], den = [0.4, 1.0] }\n", held, noStalls, setPoints(200)},
 		{"outer loop", "clock/outer_ref.toml", "", held, noStalls, setPoints(40)},
+		{"ramps of a set point", "clock/outer_ref.toml", "", []float64{0.002, 0.005, 0.01}, noStalls, func(d draws) []*curve {
+			return []*curve{d.levels("value", 60, [2]float64{0.5, 3}, [2]float64{0.2, 4}, func() float64 { return d.between(0, 150) })}
+		}},
 		{"servo", "clock/servo.toml", "", fine, stalls, func(d draws) []*curve {
 			speed := func() float64 { return float64(d.IntN(3)-1) * d.between(300, 1200) }
 			return []*curve{

@@ -94,6 +94,50 @@ func (s *Study) checkOuter(ctx context.Context, c *Case) error {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop has a time constant of %.3g years, so it never reaches its steady state; "+
 			"give 0 for a gain that is too small to act", years))
 	}
+	if err != nil {
+		return err
+	}
+	return c.warnOfStairs(dynamics)
+}
+
+// outerSampleTime returns that of the outer loop in s, or 0 if the study gives none. [Study.addOuter] reports any fault.
+func (s *Study) outerSampleTime() float64 {
+	fromFile, _ := s.sampleTimeIn(s.doc.Outer.Controller.path, "outer.controller")
+	if sampleTime := cmp.Or(s.doc.Outer.SampleTime, fromFile); sampleTime > 0 && !math.IsInf(sampleTime, 0) {
+		return sampleTime
+	}
+	return 0
+}
+
+// warnOfStairs warns if a set point seems to be a ramp, and is held for so long that the controller answers each stair with a pulse.
+func (c *Case) warnOfStairs(d control.OuterDynamics) error {
+	const unnoticed = 0.05 // rad at the crossover, for which a stair lasts longer than a sample
+	m, stride := &c.Mission, 1
+	if c.between != "line" { // a shorter step still holds the rows
+		stride = max(int(math.Round(c.rowStep/m.Step)), 1)
+	}
+	held := float64(stride) * m.Step
+	if !c.System.Outer.Reference || c.between == "hold" || 2*math.Pi*d.Crossover*(held-d.SampleTime) <= unnoticed {
+		return nil
+	}
+	var last, before, all, alongRamps float64 // a value, its change, and sums of the changes
+	err := eachChunk(m.Current, func(first int, x []float64) {
+		for k := (stride - first%stride) % stride; k < len(x); k += stride {
+			change := x[k] - last
+			if first+k == 0 {
+				change = 0
+			}
+			if all += math.Abs(change); change/before > 0.5 && change/before < 2 {
+				alongRamps += math.Abs(change)
+			}
+			last, before = x[k], change
+		}
+	})
+	if alongRamps > all/3 { // of random levels, about a tenth seem to be on a ramp
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the set point seems to move along ramps, but is held in stairs of %.4g s; "+
+			"the controller answers each stair with a pulse of current, so the life and any gain of a design can be far off; "+
+			`give Options.Between = "line" and no Options.Step, or Options.Between = "hold" if the set point really jumps`, held))
+	}
 	return err
 }
 

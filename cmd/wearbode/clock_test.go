@@ -107,3 +107,36 @@ func TestIntegralGainNextToZeroIsNoIntegrator(t *testing.T) {
 		wantFailure(t, exitUsage, strings.Fields(line+"1e-300"), "too small to act")
 	}
 }
+
+func TestChosenStepFitsTheSampleTime(t *testing.T) {
+	t.Chdir(testenv.Root("testdata", "clock"))
+	uneven := tempFile(t, "uneven.csv", "time_s,setpoint\n0,5\n7,40\n30,10\n33,25\n120,0\n")
+	line := "simulate " + uneven + " --between hold --study outer_ref.toml --set outer.sample_time=0.03"
+	years, result := weakestLife(t, line)
+	want, _ := weakestLife(t, line+" --step 0.01")
+	expect.Near(t, "the life", years, want, 0.02)
+	expect.Contains(t, fmt.Sprint(result["notes"]), "to fit the sample_time")
+}
+
+func TestRampOfASetPointIsNoStaircase(t *testing.T) {
+	const words = "held in stairs"
+	t.Chdir(testenv.Root("testdata", "clock"))
+	const study = " --study outer_ref.toml --peak 1500"
+	want, corners := weakestLife(t, "simulate cycle_corners.csv --between line"+study)
+	wantWarning(t, corners, words, false)
+	for _, flags := range []string{"", " --step 0.005"} {
+		years, joined := weakestLife(t, "simulate cycle_1s.csv --between line"+study+flags)
+		expect.Near(t, "the life along straight lines", years, want, 0.02)
+		wantWarning(t, joined, words, false)
+		wantWarning(t, invokeJSON(t, strings.Fields("simulate cycle_1s.csv"+study+flags)...), words, true)
+	}
+	wantWarning(t, invokeJSON(t, strings.Fields("simulate cycle_1s.csv --between hold"+study)...), words, false)
+	wantWarning(t, invokeJSON(t, "simulate", "setpoints.csv", "--study", "outer_ref.toml"), words, false)
+}
+
+func TestControllerThatIsUnstableWhenSampledIsRefused(t *testing.T) {
+	study := studyWith(t, "\n[loop]\nr = 0.5\nl = 0.02\nbandwidth = 20.0\n", "testdata", "dc.toml")
+	profile := testenv.Root("testdata", "clock", "setpoints.csv")
+	wantFailure(t, exitFailed, []string{"design", profile, "--check", profile, "--study", study, "--structure=feedback", "--order=2", "--no-polish",
+		"--error=0.02", "--sample-time=0.5", "--out", filepath.Join(t.TempDir(), "k.h")}, "is unstable", "shorten --sample-time")
+}

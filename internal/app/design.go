@@ -73,6 +73,9 @@ func (r *DesignRequest) Run(j *Job) (*DesignResult, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	if err := r.checkSampled(found); err != nil {
+		return nil, err
+	}
 	set.add(nil, r.samplingWarnings(found, &set))
 	for _, one := range append([]*design.Result{found}, found.Ranking...) {
 		one.Warnings = withFileNames(j.messages(nil, one.Warnings).Warnings, set.names, unseen.names) // also for the report

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"example.org/wearbode/control"
 	"example.org/wearbode/design"
 	"example.org/wearbode/internal/designtext"
 	"example.org/wearbode/internal/num"
@@ -158,6 +159,29 @@ func (r *DesignRequest) writeExports(j *Job, found *design.Result, set *missionS
 		return option.Errorf("the synthesis failed, so there is no generalised plant to export; leave Options.OutPlant out")
 	}
 	return r.Export.to(r.OutPlant).write(j, plantModel(found))
+}
+
+// checkSampled refuses a controller of the current whose discrete form does not give the loop that was designed.
+func (r *DesignRequest) checkSampled(found *design.Result) error {
+	period, loop := r.Export.SampleTime, found.System.Loop
+	if found.Options.Structure != design.Feedback || period == 0 {
+		return nil
+	}
+	// Holding the voltage is half a sample of the study's delay.
+	plant, err := transfer.Loop{R: loop.R, L: loop.L, Delay: max(loop.Delay-period/2, 0)}.Plant()
+	if err != nil {
+		return err
+	}
+	sampled := model.System{Outer: &model.OuterLoop{Plant: plant, Controller: loop.Controller, SampleTime: period, Reference: true}}
+	const ringing = 5 // a peak sensitivity from which the overshoot takes life
+	fault := "is unstable"
+	if d, err := control.AnalyseOuter(sampled, period); err == nil && d.PeakSensitivity <= max(ringing, found.Options.MaxSensitivity) {
+		return nil
+	} else if err == nil {
+		fault = fmt.Sprintf("rings, with a peak sensitivity of %.3g", d.PeakSensitivity)
+	}
+	return option.Errorf("sampled every %s, the designed current loop %s, and does not give its life gain; shorten Options.SampleTime, or give [loop] a delay of %g s or more",
+		output.Duration(period), fault, period/2)
 }
 
 // samplingWarnings warns of a sample time at which the discrete form is not the design that was checked.

@@ -27,7 +27,7 @@ type Config struct {
 	SkipBad        bool
 	Keep           Keep    // what resampling keeps of the first column
 	LinesGiven     bool    // Between is "line" by the user's word, and so applies to even rows too
-	MaxStep        float64 // s, the longest step that is chosen for uneven rows; 0 for no bound
+	MaxStep        float64 // s, the longest step that is chosen for rows that are joined; 0 for no bound
 }
 
 // Collect reads the chosen columns in SI units, and leaves their times in order.

@@ -104,12 +104,13 @@ func (r *Record) MakeEven(cfg Config) (step, rowStep float64, err error) {
 }
 
 // needsLines reports whether the user has said that straight lines join the rows,
-// and rows that are held for a step in s would be another signal.
+// and either wants a shorter step than that of the rows in s, or holding them would give another signal.
 func (r *Record) needsLines(step float64, cfg Config) bool {
 	if !cfg.LinesGiven || cfg.Keep == Instant || cfg.Keep == Peaks { // those are never held
 		return false
 	}
-	return !r.path(false, step, cfg).try(step).fine()
+	shorter := 0 < cfg.Step && cfg.Step < 0.99*step || 0 < cfg.MaxStep && cfg.MaxStep < 0.99*step
+	return shorter || !r.path(false, step, cfg).try(step).fine()
 }
 
 func (r *Record) correctSteps(f *unevenSteps, cfg Config) (float64, error) {
@@ -226,16 +227,13 @@ func (r *Record) keepsSlopes(round func(step float64) float64, cfg Config) bool 
 }
 
 // snap keeps each row as a sample and fills whole steps between them along a
-// straight line. Of rows that share a time it keeps the largest in magnitude.
+// straight line. Of rows that share a time it keeps the last, since a sample is held forwards.
 func (r *Record) snap(step float64) {
 	snapped := r.blank()
 	held, last := make([]float64, len(r.Columns)), 0.0
 	for row := range r.rows() {
 		whole := int(math.Round((row.time - last) / step))
 		last = row.time
-		if row.index > 0 && whole == 0 && math.Abs(row.values[0]) <= math.Abs(held[0]) {
-			continue
-		}
 		for i, c := range snapped.Columns {
 			for k := 0; k < whole && row.index > 0 && r.err == nil; k++ {
 				c.add(held[i] + (row.values[i]-held[i])*float64(k)/float64(whole))

@@ -28,7 +28,7 @@ func (r *Record) markTimes() {
 
 // joinFurther replaces further columns by samples of their own rows. Where one moves within the
 // record's even step in s, it divides that step, unless the user has given it. It returns the new step.
-// If the record still has its own rows, a column that hardly moves between them stays as it is.
+// If the record still has its own rows, a column that is no faster and hardly moves between them stays as it is.
 func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, cfg Config) (float64, error) {
 	last := len(r.Columns) - 1
 	marks, n := r.Columns[last], r.Len()
@@ -39,14 +39,14 @@ func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, c
 		own.handleRepeats(&statistics)
 		paths[i] = path{Record: own.aligned(marks, step), held: cfg.Between != "line", keeps: []Keep{Further}, typical: statistics.typical}
 		t := paths[i].try(step)
-		if hasOwnRows && t.fine() {
+		if hasOwnRows && t.resolved() && statistics.typical > step/1.5 {
 			paths[i] = path{}
 		}
 		if cfg.Step > 0 && t.coarse() {
 			r.warnOfLoss(t, r.names[own.column])
 		}
 		// At a steady rate, each row gets a sample of its own.
-		for k := max(math.Round(step/statistics.typical), 1); cfg.Step == 0 && !t.fine() && r.err == nil; k *= 2 {
+		for k := max(math.Round(step/statistics.typical), 1); cfg.Step == 0 && !t.resolved() && r.err == nil; k *= 2 {
 			if !r.fits(k * float64(n)) {
 				return 0, option.Errorf("%s moves between the rows of %s, and needs a step of %.3g s, which makes more than the limit of %d samples; "+
 					"split the file, or give a longer Options.Step, which smooths it", r.names[own.column], r.names[0], step/k, max(MaxSamples, r.budget()))

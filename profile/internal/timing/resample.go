@@ -13,6 +13,9 @@ import (
 func (r *Record) resample(p path, cfg Config, what string) (step float64, err error) {
 	var t trial
 	duration, longest := r.Duration(), cmp.Or(cfg.MaxStep, math.MaxFloat32)
+	if p.held && cfg.Keep != Instant { // shorter steps would add nothing
+		longest = math.MaxFloat32
+	}
 	switch {
 	case duration < 1e-15:
 		return 0, option.Errorf("the record lasts only %.3g s; give the unit of its times with Options.TimeUnit", duration)

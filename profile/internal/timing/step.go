@@ -13,6 +13,8 @@ import (
 const (
 	fineSmoothing, coarseSmoothing = 0.05, 0.2
 	finePeak, coarseCorner         = 0.02, 0.1
+	// fineEdge is the most for trial.edgeShift. A stall then has at least ten steps.
+	fineEdge = 0.1
 	// thermalStep, in s, is so short that a chip averages the loss within it.
 	thermalStep = 1e-3
 	// cornerParts is the factor by which a step is shortened at most, so that rows fall on its samples.
@@ -41,10 +43,16 @@ type trial struct {
 	// detail is that of the first column that is coarse, or else not fine.
 	detail
 	column int
+	// edgeShift is the largest change beside a corner of a further column, relative to the values there, times the share of the
+	// piece that one step is. The mean over a step blurs such an edge, and so changes the length of a stall.
+	edgeShift float64
 	// restored holds the samples of the first column that are given the exact
 	// extremes, where that costs less than 0.1 % of the energy.
 	restored map[int]float64
 }
+
+// resolved reports whether a shorter step would add nothing.
+func (t trial) resolved() bool { return t.fine() && t.edgeShift <= fineEdge }
 
 // try returns what a step in s does to every column.
 func (p path) try(step float64) trial {
@@ -64,7 +72,7 @@ func (p path) try(step float64) trial {
 func (p path) lost(i int, t *trial) (d detail) {
 	column := p.Columns[i]
 	found, at := [2]float64{math.Inf(1), math.Inf(-1)}, [2]int{}
-	g := &binning{step: t.step, n: t.n, keep: p.keeps[i], corners: new(corners), emit: func(k int, v float64) {
+	g := &binning{step: t.step, n: t.n, keep: p.keeps[i], corners: &corners{step: t.step, floor: 1e-3 * max(-column.Min, column.Max)}, emit: func(k int, v float64) {
 		if v < found[0] {
 			found[0], at[0] = v, k
 		}
@@ -80,6 +88,7 @@ func (p path) lost(i int, t *trial) (d detail) {
 	isLoad := i == 0 && p.keeps[0] != Further
 	if !isLoad { // the noise on a steady voltage or speed does no damage
 		spread = max(spread, 0.01*g.total.square)
+		t.edgeShift = max(t.edgeShift, g.corners.shift)
 	}
 	if spread > 1e-10*g.total.square {
 		d.smoothing = math.Sqrt(g.smoothing / spread)
@@ -104,15 +113,23 @@ func (p path) lost(i int, t *trial) (d detail) {
 // corners finds how near the samples come to the corners of a column. The variance does not
 // show the loss of a rare pulse or stall, although that can do most of the damage.
 type corners struct {
-	present, before []float64 // the corners in the present step, and in the one before
+	step            float64   // s
+	floor           float64   // a magnitude that is next to zero for the column
+	present, before []corner  // in the present step, and in the one before
 	samples         []float64 // the last three
-	loss            float64   // the largest distance from a corner to the samples around it
+	loss            float64   // the largest distance from a corner to the nearest of the samples around it
+	shift           float64   // see trial.edgeShift
+}
+
+type corner struct {
+	value float64
+	lasts float64 // s, of its piece
 }
 
 // add takes a corner at the end or the start of a straight piece that lasts a time in s.
 func (c *corners) add(value, lasts float64) {
 	if c != nil && lasts >= 5*thermalStep {
-		c.present = append(c.present, value)
+		c.present = append(c.present, corner{value, lasts})
 	}
 }
 
@@ -125,12 +142,14 @@ func (c *corners) close(sample float64) {
 		c.samples = append(c.samples[:0], c.samples[1:]...)
 	}
 	c.samples = append(c.samples, sample)
-	for _, value := range c.before {
-		nearest := math.Inf(1)
+	for _, at := range c.before {
+		nearest, farthest := math.Inf(1), 0.0
 		for _, s := range c.samples {
-			nearest = min(nearest, math.Abs(s-value))
+			// From creeping to a stall is a small share of the top speed, but a large change for the chip.
+			local := max(math.Abs(s), math.Abs(at.value), c.floor)
+			nearest, farthest = min(nearest, math.Abs(s-at.value)), max(farthest, math.Abs(s-at.value)/local)
 		}
-		c.loss = max(c.loss, nearest)
+		c.loss, c.shift = max(c.loss, nearest), max(c.shift, farthest*min(c.step/at.lasts, 1))
 	}
 	c.present, c.before = c.before[:0], c.present
 }
@@ -146,7 +165,7 @@ func (p path) chooseStep(longest float64) (trial, error) {
 		if p.keeps[0] == Instant && step > longest/cornerParts*1.01 && !p.isOnGrid(step) {
 			continue
 		}
-		if t := p.try(step); t.fine() || p.err != nil {
+		if t := p.try(step); t.resolved() || p.err != nil {
 			return t, nil
 		}
 	}
