@@ -61,7 +61,8 @@ func TestFiguresFollowFromTheClosedLoop(t *testing.T) {
 			expect.Near(t, "the error", r.Error, trackingError, 1e-3)
 			before := inSubsteps(t, system, m)
 			expect.Near(t, "the life gain", r.LifeGain, damageOf(t, system, before, before.Current.(model.Samples))/damageOf(t, system, fine, current), 1e-3)
-			if r.Closed.Order() > r.Options.Order || r.LifeGain <= r.Baselines.SlowerPI.LifeGain || r.Synthesis == nil {
+			isLag := r.Closed.Order() == 1 && r.LifeGain == r.Baselines.SlowerPI.LifeGain // which can be the best filter of that order
+			if r.Closed.Order() > r.Options.Order || r.LifeGain <= r.Baselines.SlowerPI.LifeGain && !isLag || r.Synthesis == nil {
 				t.Errorf("order %d, gain %g beside %+v; warnings %q", r.Closed.Order(), r.LifeGain, r.Baselines, r.Warnings)
 			}
 			if peak := expect.Must(synthesis.HInfNorm(r.Closed)); peak > 1.01*maxGain {

@@ -22,6 +22,7 @@ const (
 	Any                         // no preference
 	Torque                      // in Nm; its unit is left as the file gives it, for [Factor]
 	RoadSpeed                   // in m/s; the same
+	SetPoint                    // of a loop, in any unit; it is never averaged, since the loop answers each jump
 )
 
 // unit returns the SI unit of the quantity, or "".

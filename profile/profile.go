@@ -148,6 +148,8 @@ func keep(want Quantity, unit string) timing.Keep {
 		return timing.Peaks
 	case want == RoadSpeed:
 		return timing.Instant
+	case want == SetPoint:
+		return timing.Level
 	}
 	return timing.Mean
 }

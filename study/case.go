@@ -43,7 +43,10 @@ type Case struct {
 	source *profile.Profile
 	// These are those of profile.Profile, also for a profile in memory.
 	rowStep, oneRowSwings float64
-	between               string // see profile.Options
+	// These are from profile.Options.
+	between   string
+	stepGiven bool
+	fromRows  bool // the mission is from a file or from memory, and not built in
 }
 
 // Close frees the profile.
@@ -69,8 +72,7 @@ func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, 
 	case s.doc.Vehicle != nil:
 		read.Want, read.MaxStep = profile.RoadSpeed, s.doc.Vehicle.maxStep()
 	case s.profileIsOuterReference():
-		// The controller would answer each stair of a ramp with a pulse of current.
-		read.Want, read.OrPower, read.MaxStep = profile.Any, false, s.outerSampleTime()
+		read.Want, read.OrPower, read.MaxStep = profile.SetPoint, false, s.setPointStep()
 	case motor != nil && motor.IQ != "":
 		if read.Column != "" && !strings.EqualFold(read.Column, motor.IQ) {
 			return nil, s.errorf("motor.i_q", "%w", option.Errorf("[motor] i_q names the column %q, and Options.Column another; give one of them", motor.IQ))
@@ -81,7 +83,7 @@ func (s *Study) Open(ctx context.Context, path string, options Options) (*Case, 
 	case s.doc.Profile.Quantity == "power" || s.doc.Profile.ReactivePower != nil:
 		read.Want = profile.Power
 	}
-	c := &Case{Name: path}
+	c := &Case{Name: path, fromRows: true}
 	return s.open(ctx, c, options, func() (values column, extra []column, err error) {
 		read.Extra = nil
 		for _, q := range s.columns() {
@@ -115,6 +117,7 @@ func (s *Study) open(ctx context.Context, c *Case, options Options, read func() 
 		return nil, fmt.Errorf("the peak is %g; give the largest current in A", options.Peak)
 	}
 	c.Mission.Once, c.between = options.Once, options.Profile.Between
+	c.stepGiven = options.Profile.Step > 0
 	values, extra, err := read()
 	if err == nil {
 		err = s.assemble(ctx, c, values, extra, options.Peak)
@@ -227,7 +230,7 @@ func (c Columns) named(name string) (samples []float64, ok bool) {
 // Bind is [Study.Open] for a profile in memory. Of options.Profile it uses only Between,
 // where "hold" says that long steps hide nothing.
 func (s *Study) Bind(columns Columns, options Options) (*Case, error) {
-	c := &Case{Name: cmp.Or(columns.Name, "the profile in memory"), Column: "values", Mission: model.Mission{Step: columns.Step}}
+	c := &Case{Name: cmp.Or(columns.Name, "the profile in memory"), Column: "values", fromRows: true, Mission: model.Mission{Step: columns.Step}}
 	return s.open(context.Background(), c, options, func() (values column, extra []column, err error) {
 		if err := (&model.Mission{Step: columns.Step, Current: model.Samples(columns.Values)}).Check(); err != nil {
 			return values, nil, fmt.Errorf("%s: %w", c.Name, err)

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 
 	"example.org/wearbode/control"
-	"example.org/wearbode/internal/subdivide"
 	"example.org/wearbode/model"
 	"example.org/wearbode/transfer/export"
 )
@@ -80,6 +78,7 @@ func (s *Study) checkOuter(ctx context.Context, c *Case) error {
 	if c.System.Outer == nil {
 		return nil
 	}
+	c.joinSetPoints(s.setPointStep())
 	c.fitSampleTime()
 	if err := control.CheckOuter(ctx, c.System, c.Mission); err != nil {
 		return cmp.Or(ctx.Err(), s.explain(s.located(err)))
@@ -97,63 +96,9 @@ func (s *Study) checkOuter(ctx context.Context, c *Case) error {
 	if err != nil {
 		return err
 	}
-	return c.warnOfStairs(dynamics)
-}
-
-// outerSampleTime returns that of the outer loop in s, or 0 if the study gives none. [Study.addOuter] reports any fault.
-func (s *Study) outerSampleTime() float64 {
-	fromFile, _ := s.sampleTimeIn(s.doc.Outer.Controller.path, "outer.controller")
-	if sampleTime := cmp.Or(s.doc.Outer.SampleTime, fromFile); sampleTime > 0 && !math.IsInf(sampleTime, 0) {
-		return sampleTime
+	if c.System.Outer.SampleTime == 0 && !c.stepGiven && c.Mission.Step != c.rowStep && c.fromRows {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("[outer] has no sample_time, so the study's controller acts every %.6g s, which is only the step "+
+			"that was chosen for this profile; the life and any gain of a design depend on it, so give the real sample_time", c.Mission.Step))
 	}
-	return 0
-}
-
-// warnOfStairs warns if a set point seems to be a ramp, and is held for so long that the controller answers each stair with a pulse.
-func (c *Case) warnOfStairs(d control.OuterDynamics) error {
-	const unnoticed = 0.05 // rad at the crossover, for which a stair lasts longer than a sample
-	m, stride := &c.Mission, 1
-	if c.between != "line" { // a shorter step still holds the rows
-		stride = max(int(math.Round(c.rowStep/m.Step)), 1)
-	}
-	held := float64(stride) * m.Step
-	if !c.System.Outer.Reference || c.between == "hold" || 2*math.Pi*d.Crossover*(held-d.SampleTime) <= unnoticed {
-		return nil
-	}
-	var last, before, all, alongRamps float64 // a value, its change, and sums of the changes
-	err := eachChunk(m.Current, func(first int, x []float64) {
-		for k := (stride - first%stride) % stride; k < len(x); k += stride {
-			change := x[k] - last
-			if first+k == 0 {
-				change = 0
-			}
-			if all += math.Abs(change); change/before > 0.5 && change/before < 2 {
-				alongRamps += math.Abs(change)
-			}
-			last, before = x[k], change
-		}
-	})
-	if alongRamps > all/3 { // of random levels, about a tenth seem to be on a ramp
-		c.Warnings = append(c.Warnings, fmt.Sprintf("the set point seems to move along ramps, but is held in stairs of %.4g s; "+
-			"the controller answers each stair with a pulse of current, so the life and any gain of a design can be far off; "+
-			`give Options.Between = "line" and no Options.Step, or Options.Between = "hold" if the set point really jumps`, held))
-	}
-	return err
-}
-
-// fitSampleTime divides a step that the user has not chosen, so that the outer loop's samples fall on its ends.
-func (c *Case) fitSampleTime() {
-	const mostParts, tolerance = 100, 0.005
-	m, sampleTime := &c.Mission, c.System.Outer.SampleTime
-	if _, err := control.AnalyseOuter(c.System, m.Step); err == nil || sampleTime == 0 || m.Step == c.rowStep {
-		return
-	}
-	for parts := 2; parts <= mostParts && parts*m.Current.Len() <= subdivide.MaxSteps; parts++ {
-		ratio := sampleTime * float64(parts) / m.Step
-		if ratio = max(ratio, 1/ratio); math.Abs(math.Round(ratio)/ratio-1) < tolerance {
-			c.Notes = append(c.Notes, fmt.Sprintf("divided each step of %.6g s into %d, to fit the sample_time of [outer]", m.Step, parts))
-			*m = subdivide.Mission(*m, parts)
-			return
-		}
-	}
+	return c.warnOfStairs(dynamics.SampleTime)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -14,6 +16,7 @@ import (
 	"example.org/wearbode/internal/expect"
 	"example.org/wearbode/internal/testenv"
 	"example.org/wearbode/model"
+	"example.org/wearbode/study"
 	"example.org/wearbode/timedomain"
 )
 
@@ -210,5 +213,22 @@ func TestTheWorstAngleBesideAJump(t *testing.T) {
 		s, m := drawMotorDrive(c.seed)
 		want, _ := worstOfCircuit(s, m, 6, 5e-4)
 		expect.Near(t, fmt.Sprint("the damage of seed ", c.seed), damages(t, s, m)[c.device], want[c.device], 0.1)
+	}
+}
+
+// From a narrow range of angles, Tj stays above the mean of the largest cycle for 40 s, and not for 0.7 s.
+func TestHillStartsAgainstTheCircuit(t *testing.T) {
+	testenv.Slow(t)
+	text := string(expect.Must(os.ReadFile(testenv.Root("testdata", "clock", "traction.toml"))))
+	path := filepath.Join(t.TempDir(), "hill.toml")
+	expect.NoError(t, os.WriteFile(path, []byte(strings.Replace(text, "[vehicle]\n", "[vehicle]\nslope = 0.15\n", 1)), 0o600))
+	c := expect.Must(expect.Must(study.Load(path)).Open(t.Context(), testenv.Root("testdata", "clock", "hill_001.csv"), study.Options{}))
+	for _, signal := range c.Mission.Signals() {
+		*signal = expect.Must(model.Load(*signal))
+	}
+	expect.NoError(t, c.Close())
+	want, _ := worstOfCircuit(c.System, c.Mission, 6, 2e-4)
+	if ratio := damages(t, c.System, c.Mission)[0] / want[0]; ratio < 0.85 || ratio > 1.3 {
+		t.Errorf("the damage is %.3f times that of the circuit", ratio)
 	}
 }

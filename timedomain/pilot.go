@@ -22,7 +22,7 @@ const (
 	substepTolerance = 0.01
 	// The error falls in proportion to the step. Behind a lag it is up to 40 % in whole steps, and so under
 	// 1 % in fewestTried parts. More are tried for a long step, for an overshoot, and until the damage converges.
-	fewestTried, mostTried = 64, 1 << 17
+	fewestTried, mostAtFirst, mostTried = 64, 4096, 1 << 17
 	// pilotSteps is about the number of the shortest steps in a pilot. They take a few ms.
 	pilotSteps = 1 << 17
 )
@@ -31,23 +31,51 @@ const (
 // system's own stages, a single chip with a simple loss, and only an excerpt of a long mission.
 type pilot struct {
 	*setup
-	updates int          // of an outer loop's controller in each step; otherwise 1
-	chip    model.System // without stages
-	whole   *float64     // see [pilot.wholeRate]; nil until it is needed
+	updates int           // of an outer loop's controller in each step; otherwise 1
+	thermal device.Foster // of the chip
+	chip    model.System  // without stages
+	whole   *float64      // see [pilot.wholeRate]; nil until it is needed
 }
 
 // choose returns the fewest parts that are good enough.
-func (p *pilot) choose(ctx context.Context) (int, error) {
-	needed, err := p.partsToTry(ctx)
+func (p *pilot) choose(ctx context.Context) (float64, error) {
+	p.thermal = p.modes.Self(0)
+	needed, forOvershoot, err := p.partsToTry(ctx)
 	if err != nil {
 		return 0, err
 	}
+	if forOvershoot > 2*mostAtFirst && p.system.Outer == nil {
+		// The step is too long for a pilot that resolves the overshoot. Shorter ones show whether it matters.
+		ratio := math.Exp2(math.Ceil(math.Log2(forOvershoot / mostAtFirst)))
+		if parts, err := p.shortened(ratio).converged(ctx, mostAtFirst); err != nil || parts > 1 {
+			return parts * ratio, err
+		}
+		forOvershoot = 0
+	}
+	return p.converged(ctx, max(needed, forOvershoot))
+}
+
+// shortened returns a pilot of the current loop alone, with steps that are shorter by a ratio. The slow
+// terms of its chip are faster too, so that Tj comes as near its steady value in a step as it did before.
+func (p *pilot) shortened(ratio float64) *pilot {
+	s := *p.setup
+	s.mission.Step, s.system.Governor = s.mission.Step/ratio, nil
+	short := &pilot{setup: &s, updates: 1, thermal: device.Foster{R: p.thermal.R}}
+	for _, tau := range p.thermal.Tau {
+		short.thermal.Tau = append(short.thermal.Tau, max(tau/ratio, min(tau, s.mission.Step/10)))
+	}
+	short.thermal = short.thermal.Merged()
+	return short
+}
+
+// converged returns the fewest parts that are good enough, and tries at least those that are needed.
+func (p *pilot) converged(ctx context.Context, needed float64) (float64, error) {
 	// If only the last candidate is good, nothing shows that it is, unless the current cannot move within its steps.
 	for ; needed <= mostTried; needed *= 4 {
 		candidates := p.candidates(needed)
 		parts, err := p.best(ctx, candidates)
 		if err != nil || parts < slices.Max(candidates) || needed == 1 {
-			return parts, err
+			return float64(parts), err
 		}
 		needed = max(needed, float64(parts))
 	}
@@ -57,34 +85,35 @@ func (p *pilot) choose(ctx context.Context) (int, error) {
 
 // partsToTry returns the parts of a step that could be needed to show the current.
 // It is 1 if the current moves only at the start of a step, or with an outer loop's samples.
-func (p *pilot) partsToTry(ctx context.Context) (float64, error) {
+// It also returns those that would resolve an overshoot that heats the chip, or 0.
+func (p *pilot) partsToTry(ctx context.Context) (parts, forOvershoot float64, err error) {
 	s, step := &p.system, p.mission.Step
 	moves := s.Outer == nil && (s.Governor != nil || s.Loop.Prefilter != nil && s.PrefilterSampleTime > 0)
-	const mostAtFirst = 4096 // unless it is known that an overshoot heats the chip
-	parts := min(max(2*step/p.deviceTau, fewestTried), mostAtFirst)
+	parts = min(max(2*step/p.deviceTau, fewestTried), mostAtFirst)
 	if s.Loop != (transfer.Loop{}) {
 		response, err := newLoopResponse(s.Loop, step/float64(p.updates))
 		if err != nil {
-			return 0, err
+			return 0, 0, err
 		}
 		overshoot := math.Inf(1)
-		if chip := p.modes.Self(0); s.Outer == nil {
-			overshoot, err = response.soonestOvershoot(ctx, chip, p.mission)
+		if s.Outer == nil {
+			overshoot, err = response.soonestOvershoot(ctx, p.thermal, p.mission)
 		} else if s.Outer.Reference { // the controller turns each jump of its set point into one of the current
-			overshoot = response.overshootTime(chip, 0, 1)
+			overshoot = response.overshootTime(p.thermal, 0, 1)
 		}
 		if err != nil {
-			return 0, err
+			return 0, 0, err
 		}
 		const stepsToPeak = 8
 		moves = moves || !response.isPrompt() || !math.IsInf(overshoot, 1)
 		// Longer steps could miss an oscillation altogether, and so seem to have converged.
-		parts = max(parts, stepsToPeak*step/overshoot, min(stepsToPeak*step/response.peakTime(), mostAtFirst))
+		parts = max(parts, min(stepsToPeak*step/response.peakTime(), mostAtFirst))
+		forOvershoot = stepsToPeak * step / overshoot
 	}
 	if !moves { // which is the common case, and needs no pilot run
-		return 1, nil
+		return 1, 0, nil
 	}
-	return parts, nil
+	return parts, forOvershoot, nil
 }
 
 // candidates returns the numbers of parts to try, up to at least those that are needed. Each is at least twice
@@ -229,16 +258,16 @@ func (p *pilot) setChip(ctx context.Context, m model.Mission) error {
 		return both[0] + both[1]
 	}
 	// A motor can have no loss at its mean speed. A rise of 1 K still gives cycles to compare.
-	own := p.modes.Self(0)
-	full := max(loss(peak), 1/own.Resistance())
-	linear := min(max(4*loss(peak/2)-full, 0), full) // W, the part of full that is in proportion to the current
+	full := max(loss(peak), 1/p.thermal.Resistance())
+	// The part of that in proportion to the current. Some must be left, since a chip has a resistance.
+	linear := min(max(4*loss(peak/2)-full, 0), 0.999*full)
 	if p.system.Converter.Inverter() {
 		linear = 0 // the peaks of its ripple follow the current more closely than its mean loss does
 	}
 	numbers := device.Linear{V0: []float64{linear / peak}, ROn: []float64{(full - linear) / (peak * peak)}}
 	p.chip = model.System{
 		Converter: device.Converter{Topology: device.DC, VDC: 1, FSw: 1,
-			Switch: device.Part{Forward: numbers, Thermal: own}},
+			Switch: device.Part{Forward: numbers, Thermal: p.thermal}},
 		Cooling: device.Cooling{Ambient: ambient},
 		Law:     p.system.Law,
 	}

@@ -58,15 +58,18 @@ func (s *setup) chooseSubsteps(ctx context.Context) (err error) {
 		outer.SampleTime, s.system.Outer = dynamics.SampleTime, &outer
 		p.updates = max(int(math.Round(s.mission.Step/outer.SampleTime)), 1)
 	}
-	if s.substeps = s.options.Substeps; s.substeps == 0 {
-		if s.substeps, err = p.choose(ctx); err != nil {
+	parts := float64(s.options.Substeps)
+	if parts == 0 {
+		if parts, err = p.choose(ctx); err != nil {
 			return err
 		}
 	}
-	if steps := float64(s.substeps) * float64(s.mission.Current.Len()); s.substeps > 1 && steps > subdivide.MaxSteps {
+	if steps := parts * float64(s.mission.Current.Len()); parts > 1 && steps > subdivide.MaxSteps {
 		return fmt.Errorf("the control moves the current within each step of %.4g s, so the simulation needs steps of %.3g s; "+
-			"that makes %.3g in one pass, and the limit is %d; split the profile into shorter ones",
-			s.mission.Step, s.mission.Step/float64(s.substeps), steps, subdivide.MaxSteps)
+			"that makes %.3g in one pass, and the limit is %d; split the profile into shorter ones, "+
+			"or leave [loop] out if the real load changes too slowly for it to matter",
+			s.mission.Step, s.mission.Step/parts, steps, subdivide.MaxSteps)
 	}
+	s.substeps = int(parts)
 	return nil
 }

@@ -103,10 +103,22 @@ func TestRingingLoopAgainstItsClosedForm(t *testing.T) {
 			system.Loop.Closed = new(expect.Must(transfer.ZPK{Poles: []complex128{pole, cmplx.Conj(pole)}, Gain: omega * omega}.System()))
 			got := simulate(t, system, model.Mission{Step: 1, Current: rows}, timedomain.Options{})
 			expect.Near(t, fmt.Sprintf("the damage at %g rad/s, down to %g A", omega, lowest), got.Devices[0].Damage, want.Devices[0].Damage, 0.03)
-			if _, err := timedomain.Substeps(t.Context(), system, model.Mission{Step: 3600, Current: rows}); lowest == -200 {
-				expect.Error(t, err, "would need over", "shorter steps")
-			}
 		}
+	}
+}
+
+// A step of a minute is too long for a pilot that resolves the loop. A reversal heats the chip, and a small jump does not.
+func TestOvershootInAVeryLongStep(t *testing.T) {
+	system := testSystem("dc.toml")
+	system.Loop.Closed = new(expect.Must(transfer.ZPK{Poles: []complex128{-100 + 400i, -100 - 400i}, Gain: 17e4}.System()))
+	m := model.Mission{Step: 60, Current: model.Samples{0, 200, -200, 0}}
+	got, want := simulate(t, system, m, timedomain.Options{}), simulate(t, system, m, timedomain.Options{Substeps: 600_000})
+	expect.Near(t, "the damage", got.Devices[0].Damage, want.Devices[0].Damage, 0.03)
+
+	// The only reversal is of a small current, in a mission that would be refused if it were divided.
+	m.Current = slices.Concat(randomStairs(8, 10_000, 200), model.Samples{0, 100, -100, 0})
+	if parts := expect.Must(timedomain.Substeps(t.Context(), system, m)); parts != 1 {
+		t.Errorf("the steps are divided into %d", parts)
 	}
 }
 

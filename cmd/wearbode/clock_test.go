@@ -19,7 +19,8 @@ func weakestLife(t *testing.T, line string) (float64, map[string]any) {
 	return at[float64](t, result, "devices/"+at[string](t, result, "weakest")+"/life_years"), result
 }
 
-// Each pair is one mission. The life is that which the first file of the pair has always had.
+// The files of a case are one mission. Its life is that of the first, which has even and fine rows.
+// TestHillStartsAgainstTheCircuit checks that of the hill.
 func TestSameMissionInOtherRows(t *testing.T) {
 	t.Chdir(testenv.Root("testdata", "clock"))
 	for _, c := range []struct {
@@ -29,7 +30,7 @@ func TestSameMissionInOtherRows(t *testing.T) {
 	}{
 		{"traction.toml", 1840, []string{"cycle_1s.csv", "cycle_corners.csv", "cycle_1s.csv --step 0.5"}},
 		{"servo.toml", 150, []string{"multirate_full.csv", "multirate.csv", "multirate.csv --step 0.01"}},
-		{"traction.toml --set vehicle.slope=0.15", 1.456, []string{"hill_0.csv", "hill_001.csv", "hill_0.csv --step 0.3"}},
+		{"traction.toml --set vehicle.slope=0.15", 1.12, []string{"hill_0.csv", "hill_001.csv", "hill_0.csv --step 0.3"}},
 		{"outer_ref.toml", 1260, []string{"setpoints.csv --step 0.01", "setpoints.csv"}},
 	} {
 		for _, profile := range c.others {
@@ -124,6 +125,10 @@ func TestRampOfASetPointIsNoStaircase(t *testing.T) {
 	const study = " --study outer_ref.toml --peak 1500"
 	want, corners := weakestLife(t, "simulate cycle_corners.csv --between line"+study)
 	wantWarning(t, corners, words, false)
+	for _, flags := range []string{" --step 1", " --set outer.sample_time=2.5e-4"} {
+		years, _ := weakestLife(t, "simulate cycle_corners.csv --between line"+study+flags)
+		expect.Near(t, "the life with"+flags, years, want, 0.03)
+	}
 	for _, flags := range []string{"", " --step 0.005"} {
 		years, joined := weakestLife(t, "simulate cycle_1s.csv --between line"+study+flags)
 		expect.Near(t, "the life along straight lines", years, want, 0.02)
@@ -139,4 +144,22 @@ func TestControllerThatIsUnstableWhenSampledIsRefused(t *testing.T) {
 	profile := testenv.Root("testdata", "clock", "setpoints.csv")
 	wantFailure(t, exitFailed, []string{"design", profile, "--check", profile, "--study", study, "--structure=feedback", "--order=2", "--no-polish",
 		"--error=0.02", "--sample-time=0.5", "--out", filepath.Join(t.TempDir(), "k.h")}, "is unstable", "shorten --sample-time")
+}
+
+func TestJumpOfASetPointIsNeverSplit(t *testing.T) {
+	t.Chdir(testenv.Root("testdata", "clock"))
+	table := tempFile(t, "table.csv", "time_s,setpoint\n0,0\n305,60\n901,20\n1507,70\n2103,0\n3600,0\n")
+	line := "simulate " + table + " --between hold --study outer_ref.toml"
+	want, _ := weakestLife(t, line+" --step 1")
+	for _, flags := range []string{"", " --step 0.3"} {
+		years, _ := weakestLife(t, line+flags)
+		expect.Near(t, "the life", years, want, 0.01)
+	}
+}
+
+func TestOuterLoopWithoutASampleTimeOnUnevenRows(t *testing.T) {
+	const words = "has no sample_time"
+	study := testenv.Root("testdata", "outer.toml")
+	wantWarning(t, invokeJSON(t, "simulate", testenv.Root("testdata", "clock", "cycle_corners.csv"), "--study", study), words, true)
+	wantWarning(t, invokeJSON(t, "simulate", testenv.Root("testdata", "clock", "cycle_1s.csv"), "--study", study), words, false)
 }

@@ -12,6 +12,7 @@ import (
 	"example.org/wearbode/internal/num"
 	"example.org/wearbode/option"
 	"example.org/wearbode/profile/internal/choose"
+	"example.org/wearbode/profile/internal/label"
 	"example.org/wearbode/profile/internal/source"
 )
 
@@ -79,7 +80,7 @@ func newCollector(r *Record, plan choose.Plan, cfg Config) *collector {
 	c := &collector{Record: r, inputs: slices.Concat(plan.Signals, plan.Clock.Parts), skipBad: cfg.SkipBad, clock: plan.Clock}
 	c.low, c.high = slices.Repeat([]float64{math.Inf(1)}, len(c.inputs)), slices.Repeat([]float64{math.Inf(-1)}, len(c.inputs))
 	for _, s := range plan.Signals {
-		r.names = append(r.names, source.Quote(s.Name))
+		r.names, r.celsius = append(r.names, source.Quote(s.Name)), append(r.celsius, s.Unit == label.Celsius)
 	}
 	return c
 }

@@ -23,6 +23,7 @@ type Record struct {
 	nextLine int
 
 	names   []string  // of the columns, in quotes
+	celsius []bool    // of each column, whether it is a temperature
 	further []ownRows // of the columns that have values between the rows
 	marked  bool      // see [Record.markTimes]
 }
@@ -34,7 +35,8 @@ func newRecord(ctx context.Context, info *source.Info, columns int) *Record {
 
 // blank returns an empty record with as many columns, in the same store.
 func (r *Record) blank() *Record {
-	b := &Record{store: r.store, info: r.info, times: r.newTimes(), lines: r.newSeries(otherBudget), names: r.names, marked: r.marked}
+	b := &Record{store: r.store, info: r.info, times: r.newTimes(), lines: r.newSeries(otherBudget),
+		names: r.names, celsius: r.celsius, marked: r.marked}
 	b.Columns = []*Series{r.newSeries(mainBudget)}
 	for range r.Columns[1:] {
 		b.Columns = append(b.Columns, r.newSeries(otherBudget))

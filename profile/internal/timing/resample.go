@@ -13,7 +13,7 @@ import (
 func (r *Record) resample(p path, cfg Config, what string) (step float64, err error) {
 	var t trial
 	duration, longest := r.Duration(), cmp.Or(cfg.MaxStep, math.MaxFloat32)
-	if p.held && cfg.Keep != Instant { // shorter steps would add nothing
+	if p.held && cfg.Keep != Instant { // stairs have no slope
 		longest = math.MaxFloat32
 	}
 	switch {
@@ -32,7 +32,8 @@ func (r *Record) resample(p path, cfg Config, what string) (step float64, err er
 		return 0, err
 	}
 	r.resampleAt(p, t)
-	kept := [...]string{Mean: "its mean", Square: "its RMS value, and so the loss energy", Peaks: "its peaks and valleys", Instant: "its value at the start"}[cfg.Keep]
+	kept := [...]string{Mean: "its mean", Square: "its RMS value, and so the loss energy", Peaks: "its peaks and valleys",
+		Instant: "its value at the start", Level: "its value at the start"}[cfg.Keep]
 	r.info.Notef("%s resampled to a step of %.6g s (%d samples), each keeping %s", what, t.step, t.n, kept)
 	if t.coarse() || cfg.Step == 0 && !t.fine() && t.step > thermalStep {
 		r.warnOfLoss(t, r.names[t.column])
@@ -44,7 +45,7 @@ func (r *Record) resample(p path, cfg Config, what string) (step float64, err er
 func (r *Record) resampleAt(p path, t trial) {
 	resampled := r.blank()
 	for i, out := range resampled.Columns {
-		if p.keeps[i] == Instant {
+		if p.keeps[i] == Instant || p.keeps[i] == Level {
 			p.sample(r.Columns[i], out, t, i == 0 && p.stairs)
 			continue
 		}
@@ -81,6 +82,9 @@ const (
 	// Instant keeps the value at the start of the step. It is for a signal that is differentiated, such as
 	// a road speed: a mean would halve the first step of each ramp. Even rows are joined by straight lines too.
 	Instant
+	// Level keeps the value at the start of the step too, but holds even rows. It is for a set point:
+	// a mean would split a jump into two smaller ones, and so halve the pulse of current that it causes.
+	Level
 	Further // the integral, of a column that is not the load
 )
 
@@ -89,7 +93,7 @@ const (
 type path struct {
 	*Record
 	held    bool
-	stairs  bool    // the user says that the rows are held, which then applies also under Instant
+	stairs  bool    // the rows are held also for a value at the start of a step
 	keeps   []Keep  // of each column
 	typical float64 // s, between the rows
 }
@@ -100,7 +104,7 @@ func (r *Record) path(held bool, typical float64, cfg Config) path {
 	if keeps[0] = cfg.Keep; r.marked {
 		keeps[len(keeps)-1] = Instant
 	}
-	return path{Record: r, held: held, stairs: held && cfg.Between == "hold", keeps: keeps, typical: typical}
+	return path{Record: r, held: held, stairs: held && (cfg.Between == "hold" || cfg.Keep == Level), keeps: keeps, typical: typical}
 }
 
 // sample adds a column's value at the start of each step of a trial to out.

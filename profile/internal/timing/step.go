@@ -72,7 +72,11 @@ func (p path) try(step float64) trial {
 func (p path) lost(i int, t *trial) (d detail) {
 	column := p.Columns[i]
 	found, at := [2]float64{math.Inf(1), math.Inf(-1)}, [2]int{}
-	g := &binning{step: t.step, n: t.n, keep: p.keeps[i], corners: &corners{step: t.step, floor: 1e-3 * max(-column.Min, column.Max)}, emit: func(k int, v float64) {
+	floor := 1e-3 * max(-column.Min, column.Max)
+	if p.celsius[i] { // 0 °C is no standstill
+		floor = 273
+	}
+	g := &binning{step: t.step, n: t.n, keep: p.keeps[i], corners: &corners{step: t.step, floor: floor}, emit: func(k int, v float64) {
 		if v < found[0] {
 			found[0], at[0] = v, k
 		}
@@ -158,8 +162,8 @@ func (c *corners) close(sample float64) {
 // Past the budget it goes on only while the life would be wrong.
 func (p path) chooseStep(longest float64) (trial, error) {
 	duration := p.Duration()
-	step := roundBelow(min(longest, p.typical, duration/float64(max(1000, p.Len()-1))))
-	budget := min(fewestDigits(1.05*duration/float64(p.budget()), 0.04), roundBelow(longest))
+	step := min(longest, roundBelow(min(p.typical, duration/float64(max(1000, p.Len()-1)))))
+	budget := min(fewestDigits(1.05*duration/float64(p.budget()), 0.04), longest)
 	for ; step > budget; step = roundBelow(0.9 * step) {
 		// A corner within a step softens the start of a ramp, and the first moments of a launch do its damage.
 		if p.keeps[0] == Instant && step > longest/cornerParts*1.01 && !p.isOnGrid(step) {
@@ -175,7 +179,7 @@ func (p path) chooseStep(longest float64) (trial, error) {
 		}
 	}
 	return trial{}, option.Errorf("the rows need a step of %.3g s or less, which over %.6g s makes more than the limit of %d samples; "+
-		"split the file, or give a longer Options.Step, which smooths the signal and can make the life too long", step, duration, MaxSamples)
+		"split the file, or give a longer Options.Step, which smooths the signal and can make the life wrong", step, duration, MaxSamples)
 }
 
 // isOnGrid reports whether every row falls on a sample, at a step in s.
