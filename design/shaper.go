@@ -272,7 +272,7 @@ func (s *shaper) keepsBounds(ctx context.Context, system model.System, target fl
 
 // contenders leaves out the systems that the objective finds clearly worse than the best, since a full simulation takes long.
 func (p *problem) contenders(ctx context.Context, systems []model.System) (kept []model.System, err error) {
-	const margin = 1.1 // above the objective's error between two similar designs
+	const margin = 1.4 // the objective takes whole steps, in which a fast filter can show so much more damage
 	damages := make([]float64, len(systems))
 	for i, system := range systems {
 		if damages[i], err = p.objective.damageOf(ctx, system); err != nil {

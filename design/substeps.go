@@ -63,5 +63,8 @@ func (set *missionSet) substeps(ctx context.Context, system model.System, i int)
 		return 0, nil
 	}
 	parts, err := timedomain.Substeps(ctx, system, set.all[i])
-	return max(parts, set.fewestSubsteps[i]), err
+	for err == nil && parts < set.fewestSubsteps[i] {
+		parts *= 2 // which keeps the samples of the control on the ends of the parts
+	}
+	return parts, err
 }

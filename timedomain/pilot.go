@@ -117,21 +117,39 @@ func (p *pilot) partsToTry(ctx context.Context) (parts, forOvershoot float64, er
 }
 
 // candidates returns the numbers of parts to try, up to at least those that are needed. Each is at least twice
-// the one before, and divides the last. The samples of an outer loop's controller fall on the ends of the parts.
+// the one before, and divides the last. The samples of the control fall on the ends of the parts.
 func (p *pilot) candidates(needed float64) []int {
-	all := []int{1}
-	for parts := 2; parts <= p.updates/2; parts++ {
-		if p.updates%parts == 0 && parts >= 2*all[len(all)-1] {
+	all, samples := []int{1}, p.samplesInStep()
+	for parts := 2; parts <= samples/2; parts++ {
+		if samples%parts == 0 && parts >= 2*all[len(all)-1] {
 			all = append(all, parts)
 		}
 	}
-	if p.updates > 1 {
-		all = append(all, p.updates)
+	if samples > 1 {
+		all = append(all, samples)
 	}
-	for parts := p.updates; float64(parts) < needed; parts *= 2 {
+	for parts := samples; float64(parts) < needed; parts *= 2 {
 		all = append(all, 2*parts)
 	}
 	return all
+}
+
+// samplesInStep returns those of an outer loop's controller, or else of a prefilter or a governor that has only a few. Otherwise it returns 1.
+func (p *pilot) samplesInStep() int {
+	s := &p.system
+	if s.Outer != nil {
+		return p.updates
+	}
+	for _, block := range []struct {
+		present bool
+		period  float64
+	}{{s.Loop.Prefilter != nil, s.PrefilterSampleTime}, {s.Governor != nil, s.GovernorSampleTime}} {
+		samples := p.mission.Step / block.period
+		if whole := math.Round(samples); block.present && whole >= 1 && whole <= fewestTried && math.Abs(samples-whole) < 1e-6 {
+			return int(whole)
+		}
+	}
+	return 1
 }
 
 // best returns the first candidate that is good on all excerpts of the mission.
