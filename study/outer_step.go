@@ -57,11 +57,12 @@ func (c *Case) joinSetPoints(longest float64) {
 	line := subdivide.Line(m.Current, int(parts))
 	*m = subdivide.Mission(*m, int(parts))
 	m.Current = line
-	c.Notes = append(c.Notes, fmt.Sprintf("divided each step into %g of %.3g s, along a straight line between the set points", parts, m.Step))
+	c.Notes = append(c.Notes, fmt.Sprintf("divided each step into %g of %.3g s, along a straight line between the set points",
+		parts, m.Step))
 }
 
-// warnOfStairs warns if a set point seems to be a ramp, and is held for so long that the controller answers each stair with a pulse.
-// The controller has a sample time in s.
+// warnOfStairs warns if a set point seems to be a ramp, and is held for so long that the
+// controller answers each stair with a pulse. The controller has a sample time in s.
 func (c *Case) warnOfStairs(sampleTime float64) error {
 	const noticed = 0.025 // of the current
 	m, stride := &c.Mission, 1
@@ -88,7 +89,8 @@ func (c *Case) warnOfStairs(sampleTime float64) error {
 	})
 	if alongRamps > all/3 { // of random levels, about a tenth seem to be on a ramp
 		c.Warnings = append(c.Warnings, fmt.Sprintf("the set point seems to move along ramps, but is held in stairs of %.4g s; "+
-			"the controller answers each stair with a pulse of current, so the life and any gain of a design can be far off; "+
+			"the controller answers each stair with a pulse of current, "+
+			"so the life and any gain of a design can be far off; "+
 			`give Options.Between = "line" if it does, or Options.Between = "hold" if it really jumps`, held))
 	}
 	return err

@@ -63,7 +63,8 @@ func (z zeroAtRest) lastingAcceleration(speeds []float64, i int) float64 {
 func (c *Case) noteRest(logged, simulated float64) {
 	const little, much = 1e-5, 0.05 // of the distance
 	share := 1 - simulated/logged
-	text := fmt.Sprintf("for %.3g %% of the distance the speed is so low that the vehicle was taken to be at rest, with little or no torque; "+
+	text := fmt.Sprintf("for %.3g %% of the distance the speed is so low "+
+		"that the vehicle was taken to be at rest, with little or no torque; "+
 		"if the motor really drives it there, lower rest_speed in [vehicle]", 100*share)
 	if share > much {
 		c.Warnings = append(c.Warnings, text)

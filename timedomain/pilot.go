@@ -134,7 +134,8 @@ func (p *pilot) candidates(needed float64) []int {
 	return all
 }
 
-// samplesInStep returns those of an outer loop's controller, or else of a prefilter or a governor that has only a few. Otherwise it returns 1.
+// samplesInStep returns those of an outer loop's controller, or else of a prefilter or a governor that has
+// only a few. Otherwise it returns 1.
 func (p *pilot) samplesInStep() int {
 	s := &p.system
 	if s.Outer != nil {
@@ -265,7 +266,8 @@ func (p *pilot) damageRate(ctx context.Context, m model.Mission) (float64, error
 	return r.Devices[0].Damage / r.Duration, nil
 }
 
-// setChip gives the chip the switch's thermal impedance and law, and the converter's loss at the peak of a mission and at half of it.
+// setChip gives the chip the switch's thermal impedance and law, and the converter's
+// loss at the peak of a mission and at half of it.
 func (p *pilot) setChip(ctx context.Context, m model.Mission) error {
 	const unbounded = math.MaxFloat64
 	current := input{name: "current in A", signal: m.Current, low: -unbounded, high: unbounded}

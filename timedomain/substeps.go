@@ -65,7 +65,8 @@ func (s *setup) chooseSubsteps(ctx context.Context) (err error) {
 		}
 	}
 	if steps := parts * float64(s.mission.Current.Len()); parts > 1 && steps > subdivide.MaxSteps {
-		return fmt.Errorf("the control moves the current within each step of %.4g s, so the simulation needs steps of %.3g s; "+
+		return fmt.Errorf("the control moves the current within each step of %.4g s, "+
+			"so the simulation needs steps of %.3g s; "+
 			"that makes %.3g in one pass, and the limit is %d; split the profile into shorter ones, "+
 			"or leave [loop] out if the real load changes too slowly for it to matter",
 			s.mission.Step, s.mission.Step/parts, steps, subdivide.MaxSteps)

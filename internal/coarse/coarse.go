@@ -44,7 +44,9 @@ func Warning(step, share, slowest float64) []string {
 	if step < max(LeastStep, settled*slowest) || share < often {
 		return nil
 	}
-	return []string{fmt.Sprintf("the rows are %.6g s apart, and %.2g %% of them are a large swing that lasts one row only; "+
-		"the chip also follows shorter swings, such as those of clouds or gusts, which these rows hide, so the life can be many times too long; "+
-		`give a record with shorter steps, or Options.Between = "hold" if each value really lasts for its whole step`, step, 100*share)}
+	const text = "the rows are %.6g s apart, and %.2g %% of them are a large swing that lasts one row only; " +
+		"the chip also follows shorter swings, such as those of clouds or gusts, which these rows hide, " +
+		"so the life can be many times too long; give a record with shorter steps, " +
+		`or Options.Between = "hold" if each value really lasts for its whole step`
+	return []string{fmt.Sprintf(text, step, 100*share)}
 }

@@ -37,7 +37,8 @@ func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, c
 	for i, own := range further {
 		statistics := own.stepStatistics()
 		own.handleRepeats(&statistics)
-		paths[i] = path{Record: own.aligned(marks, step), held: cfg.Between != "line", keeps: []Keep{Further}, typical: statistics.typical}
+		paths[i] = path{Record: own.aligned(marks, step), held: cfg.Between != "line",
+			keeps: []Keep{Further}, typical: statistics.typical}
 		t := paths[i].try(step)
 		if hasOwnRows && t.resolved() && statistics.typical > step/1.5 {
 			paths[i] = path{}
@@ -48,13 +49,17 @@ func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, c
 		// At a steady rate, each row gets a sample of its own.
 		for k := max(math.Round(step/statistics.typical), 1); cfg.Step == 0 && !t.resolved() && r.err == nil; k *= 2 {
 			if !r.fits(k * float64(n)) {
-				return 0, option.Errorf("%s moves between the rows of %s, and needs a step of %.3g s, which makes more than the limit of %d samples; "+
-					"split the file, or give a longer Options.Step, which smooths it", r.names[own.column], r.names[0], step/k, max(MaxSamples, r.budget()))
+				return 0, option.Errorf("%s moves between the rows of %s, and needs a step of %.3g s, "+
+					"which makes more than the limit of %d samples; "+
+					"split the file, or give a longer Options.Step, which smooths it",
+					r.names[own.column], r.names[0], step/k, max(MaxSamples, r.budget()))
 			}
 			if int(k) > parts {
 				parts, fastest = int(k), own.column
 			}
-			if t = paths[i].try(step / k); statistics.steady || t.step <= thermalStep || k*float64(n) > float64(own.budget()) && !t.coarse() {
+			t = paths[i].try(step / k)
+			pastBudget := k*float64(n) > float64(own.budget())
+			if statistics.steady || t.step <= thermalStep || pastBudget && !t.coarse() {
 				break
 			}
 		}
@@ -63,7 +68,8 @@ func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, c
 	if parts > 1 {
 		r.setRamp(step, n+1)
 		r.resampleAt(r.path(true, step, cfg), trial{step: step / float64(parts), n: n * parts})
-		r.info.Notef("%s moves between the rows of %s, so each step of %.6g s was divided into %d", r.names[fastest], r.names[0], step, parts)
+		r.info.Notef("%s moves between the rows of %s, so each step of %.6g s was divided into %d",
+			r.names[fastest], r.names[0], step, parts)
 		step /= float64(parts)
 	}
 	for i, p := range paths {
@@ -91,7 +97,8 @@ func (own ownRows) aligned(marks *Series, step float64) *Record {
 			if out.Len() == 0 {
 				out.add(row.line, 0, value)
 			}
-			out.add(row.line, float64(k)*step+min(row.time-start, step), row.values) // the rows in a gap that was cut out take no time
+			// The rows in a gap that was cut out take no time.
+			out.add(row.line, float64(k)*step+min(row.time-start, step), row.values)
 		}
 		copy(value, row.values)
 		if k+1 == marks.Len() && row.time-start >= step {

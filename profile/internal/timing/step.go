@@ -76,14 +76,15 @@ func (p path) lost(i int, t *trial) (d detail) {
 	if p.celsius[i] { // 0 °C is no standstill
 		floor = 273
 	}
-	g := &binning{step: t.step, n: t.n, keep: p.keeps[i], corners: &corners{step: t.step, floor: floor}, emit: func(k int, v float64) {
+	g := &binning{step: t.step, n: t.n, keep: p.keeps[i], corners: &corners{step: t.step, floor: floor}}
+	g.emit = func(k int, v float64) {
 		if v < found[0] {
 			found[0], at[0] = v, k
 		}
 		if v > found[1] {
 			found[1], at[1] = v, k
 		}
-	}}
+	}
 	p.cut(column, g)
 	size, spread := max(-column.Min, column.Max), g.total.square-g.total.sum*g.total.sum/g.total.width
 	if size == 0 {
@@ -178,8 +179,9 @@ func (p path) chooseStep(longest float64) (trial, error) {
 			return t, nil
 		}
 	}
-	return trial{}, option.Errorf("the rows need a step of %.3g s or less, which over %.6g s makes more than the limit of %d samples; "+
-		"split the file, or give a longer Options.Step, which smooths the signal and can make the life wrong", step, duration, MaxSamples)
+	return trial{}, option.Errorf("the rows need a step of %.3g s or less, "+
+		"which over %.6g s makes more than the limit of %d samples; split the file, "+
+		"or give a longer Options.Step, which smooths the signal and can make the life wrong", step, duration, MaxSamples)
 }
 
 // isOnGrid reports whether every row falls on a sample, at a step in s.
@@ -207,6 +209,7 @@ func roundBelow(x float64) float64 {
 
 // warnOfLoss says what a trial's step loses of the column with a name.
 func (r *Record) warnOfLoss(t trial, name string) {
-	r.info.Warnf("a step of %.6g s smooths the signal %s: %.0f %% of its variance and %.0f %% of its peak lie within single steps; a shorter Options.Step keeps more",
+	r.info.Warnf("a step of %.6g s smooths the signal %s: "+
+		"%.0f %% of its variance and %.0f %% of its peak lie within single steps; a shorter Options.Step keeps more",
 		t.step, name, math.Ceil(100*t.smoothing*t.smoothing), 100*max(t.peakLoss, t.cornerLoss))
 }
