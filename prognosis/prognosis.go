@@ -154,6 +154,7 @@ func newService(system model.System, duties []Duty, o Options) (*service, error)
 		return nil, errors.New("there is no mission; give a profile")
 	}
 	s := &service{system: system, duties: slices.Clone(duties), options: o, recorded: duties[0].Tj != nil, devices: 1, copies: 1}
+	s.substepsOf = make([]int, len(duties))
 	total := 0.0
 	for i, d := range duties {
 		if !(d.Share >= 0) || math.IsInf(d.Share, 0) {

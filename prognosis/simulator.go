@@ -39,9 +39,6 @@ type simulator struct {
 // run simulates every duty with the factors on the devices. Without factors the devices are
 // nominal and new, and only then do the result's accumulators hold more than the damage.
 func (s *service) run(ctx context.Context, factors []device.Factors) (*yearlyDamage, error) {
-	if s.substepsOf == nil {
-		s.substepsOf = make([]int, len(s.duties))
-	}
 	sim := &simulator{service: s, system: s.scaled(factors), detailed: factors == nil}
 	out := &yearlyDamage{withoutStarts: make([]float64, s.devices), equalRests: make([]float64, s.devices), cycles: sim.newAccumulators(),
 		tjMax: slices.Repeat([]float64{math.Inf(-1)}, s.devices), tooHot: make([]bool, s.devices)}

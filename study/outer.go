@@ -78,12 +78,17 @@ func (s *Study) checkOuter(ctx context.Context, c *Case) error {
 	if c.System.Outer == nil {
 		return nil
 	}
-	c.joinSetPoints(s.setPointStep())
+	if c.between == "line" {
+		c.joinSetPoints(s.setPointStep())
+	}
 	c.fitSampleTime()
 	if err := control.CheckOuter(ctx, c.System, c.Mission); err != nil {
 		return cmp.Or(ctx.Err(), s.explain(s.located(err)))
 	}
 	dynamics, err := control.AnalyseOuter(c.System, c.Mission.Step)
+	if err != nil {
+		return err
+	}
 	const ringing = 2 // a usual bound on the sensitivity
 	if dynamics.PeakSensitivity > ringing {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop is close to instability, with a peak sensitivity of %.3g when it is sampled every %.6g s; "+
@@ -92,9 +97,6 @@ func (s *Study) checkOuter(ctx context.Context, c *Case) error {
 	if years := dynamics.Slowest / model.SecondsPerYear; years > 1 {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("the outer loop has a time constant of %.3g years, so it never reaches its steady state; "+
 			"give 0 for a gain that is too small to act", years))
-	}
-	if err != nil {
-		return err
 	}
 	if c.System.Outer.SampleTime == 0 && !c.stepGiven && c.Mission.Step != c.rowStep && c.fromRows {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("[outer] has no sample_time, so the study's controller acts every %.6g s, which is only the step "+

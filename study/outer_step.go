@@ -47,11 +47,11 @@ func (s *Study) setPointStep() float64 {
 	return sampleTime * max(math.Floor(unnoticed/ripple/sampleTime), 1)
 }
 
-// joinSetPoints divides steps that are longer than a bound in s along straight lines, if the user has asked for those.
+// joinSetPoints divides steps that are longer than a bound in s along straight lines. A bound of 0 is none.
 func (c *Case) joinSetPoints(longest float64) {
 	m := &c.Mission
 	parts := math.Ceil(m.Step / longest * (1 - 1e-6))
-	if c.between != "line" || longest == 0 || parts <= 1 || parts*float64(m.Current.Len()) > subdivide.MaxSteps {
+	if longest == 0 || parts <= 1 || parts*float64(m.Current.Len()) > subdivide.MaxSteps {
 		return
 	}
 	line := subdivide.Line(m.Current, int(parts))
@@ -100,7 +100,10 @@ func (c *Case) warnOfStairs(sampleTime float64) error {
 func (c *Case) fitSampleTime() {
 	const mostParts, tolerance = 100, 0.005
 	m, sampleTime := &c.Mission, c.System.Outer.SampleTime
-	if _, err := control.AnalyseOuter(c.System, m.Step); err == nil || sampleTime == 0 || m.Step == c.rowStep {
+	if sampleTime == 0 || m.Step == c.rowStep {
+		return
+	}
+	if _, err := control.AnalyseOuter(c.System, m.Step); err == nil {
 		return
 	}
 	for parts := 2; parts <= mostParts && parts*m.Current.Len() <= subdivide.MaxSteps; parts++ {

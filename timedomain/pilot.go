@@ -164,10 +164,10 @@ func (p *pilot) best(ctx context.Context, candidates []int) (int, error) {
 		return 0, err
 	}
 	for _, m := range missions {
-		parts, err := p.converge(ctx, m, candidates)
+		parts, err := p.bestOn(ctx, m, candidates)
 		if err != nil && m.Current.Len() < p.mission.Current.Len() {
 			// An outer loop's limit can be below the mean load of an excerpt.
-			return p.converge(ctx, p.mission, candidates)
+			return p.bestOn(ctx, p.mission, candidates)
 		} else if err != nil {
 			return 0, err
 		}
@@ -178,9 +178,9 @@ func (p *pilot) best(ctx context.Context, candidates []int) (int, error) {
 	return candidates[0], nil
 }
 
-// converge returns the first candidate whose damage on a mission is within the tolerance. So must be
+// bestOn returns the first candidate whose damage on a mission is within the tolerance. So must be
 // that of the next, because the errors of the swing and of the heating time can cancel by chance.
-func (p *pilot) converge(ctx context.Context, m model.Mission, candidates []int) (int, error) {
+func (p *pilot) bestOn(ctx context.Context, m model.Mission, candidates []int) (int, error) {
 	most := slices.Max(candidates)
 	finest, release, err := p.current(ctx, m, most)
 	if err != nil {
@@ -231,7 +231,7 @@ func (p *pilot) current(ctx context.Context, m model.Mission, parts int) (out mo
 func (p *pilot) rateIn(ctx context.Context, m, finest model.Mission, parts int) (float64, error) {
 	each := finest.Current.Len() / m.Current.Len() / parts
 	current := subdivide.Joined(finest.Current, each) // which an outer loop would take as long to calculate again
-	if parts > p.updates || p.system.Outer == nil || finest.Current.Len() > m.Current.Len()*p.updates {
+	if p.system.Outer == nil || finest.Current.Len() > m.Current.Len()*p.updates {
 		out, release, err := p.current(ctx, m, parts)
 		if err != nil {
 			return 0, err

@@ -46,7 +46,6 @@ func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, c
 		if cfg.Step > 0 && t.coarse() {
 			r.warnOfLoss(t, r.names[own.column])
 		}
-		// At a steady rate, each row gets a sample of its own.
 		for k := max(math.Round(step/statistics.typical), 1); cfg.Step == 0 && !t.resolved() && r.err == nil; k *= 2 {
 			if !r.fits(k * float64(n)) {
 				return 0, option.Errorf("%s moves between the rows of %s, and needs a step of %.3g s, "+
@@ -57,9 +56,12 @@ func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, c
 			if int(k) > parts {
 				parts, fastest = int(k), own.column
 			}
+			if statistics.steady { // each row then has a sample of its own
+				break
+			}
 			t = paths[i].try(step / k)
 			pastBudget := k*float64(n) > float64(own.budget())
-			if statistics.steady || t.step <= thermalStep || pastBudget && !t.coarse() {
+			if t.step <= thermalStep || pastBudget && !t.coarse() {
 				break
 			}
 		}
@@ -67,7 +69,7 @@ func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, c
 	marks.release()
 	if parts > 1 {
 		r.setRamp(step, n+1)
-		r.resampleAt(r.path(true, step, cfg), trial{step: step / float64(parts), n: n * parts})
+		r.path(true, step, cfg).resampleAt(trial{step: step / float64(parts), n: n * parts})
 		r.info.Notef("%s moves between the rows of %s, so each step of %.6g s was divided into %d",
 			r.names[fastest], r.names[0], step, parts)
 		step /= float64(parts)
@@ -76,7 +78,7 @@ func (r *Record) joinFurther(further []ownRows, step float64, hasOwnRows bool, c
 		if p.Record == nil {
 			continue
 		}
-		p.resampleAt(p, trial{step: step, n: n * parts})
+		p.resampleAt(trial{step: step, n: n * parts})
 		r.Columns[further[i].column].release()
 		r.Columns[further[i].column] = p.Columns[0]
 	}
@@ -105,11 +107,10 @@ func (own ownRows) aligned(marks *Series, step float64) *Record {
 			break
 		}
 	}
-	for _, t := range []float64{0, float64(marks.Len()) * step} {
-		if t > 0 || out.Len() == 0 {
-			out.add(cmp.Or(out.nextLine, 1), t, value)
-		}
+	if out.Len() == 0 {
+		out.add(cmp.Or(out.nextLine, 1), 0, value)
 	}
+	out.add(cmp.Or(out.nextLine, 1), float64(marks.Len())*step, value)
 	out.flush()
 	own.replace(own.blank())
 	return out

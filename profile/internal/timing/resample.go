@@ -31,7 +31,7 @@ func (r *Record) resample(p path, cfg Config, what string) (step float64, err er
 	if err != nil {
 		return 0, err
 	}
-	r.resampleAt(p, t)
+	p.resampleAt(t)
 	kept := [...]string{Mean: "its mean", Square: "its RMS value, and so the loss energy", Peaks: "its peaks and valleys",
 		Instant: "its value at the start", Level: "its value at the start"}[cfg.Keep]
 	r.info.Notef("%s resampled to a step of %.6g s (%d samples), each keeping %s", what, t.step, t.n, kept)
@@ -41,21 +41,21 @@ func (r *Record) resample(p path, cfg Config, what string) (step float64, err er
 	return t.step, nil
 }
 
-// resampleAt replaces the columns by the samples of a trial.
-func (r *Record) resampleAt(p path, t trial) {
-	resampled := r.blank()
+// resampleAt replaces the columns of the path's record by the samples of a trial.
+func (p path) resampleAt(t trial) {
+	resampled := p.blank()
 	for i, out := range resampled.Columns {
 		if p.keeps[i] == Instant || p.keeps[i] == Level {
-			p.sample(r.Columns[i], out, t, i == 0 && p.stairs)
+			p.sample(p.Columns[i], out, t, i == 0 && p.stairs)
 			continue
 		}
 		g := &binning{step: t.step, n: t.n, keep: p.keeps[i], emit: func(_ int, v float64) { out.add(v) }}
 		if i == 0 {
 			g.emit = t.restoring(out)
 		}
-		p.cut(r.Columns[i], g)
+		p.cut(p.Columns[i], g)
 	}
-	r.replace(resampled)
+	p.replace(resampled)
 }
 
 func (t trial) restoring(out *Series) func(int, float64) {
@@ -220,17 +220,15 @@ func (p path) cut(column *Series, g *binning) {
 			g.turnAt(a, g.before)
 			direction = math.Copysign(1, b-a)
 		}
-		if next := cmp.Compare(b, a); p.held {
+		if p.held {
 			g.corners.add(a, t1-t0)
+			g.line(t0, t1, a, a, p.store)
 		} else {
+			next := cmp.Compare(b, a)
 			if next != slope {
 				g.corners.add(a, max(lasted, t1-t0))
 			}
 			slope, lasted = next, t1-t0
-		}
-		if p.held {
-			g.line(t0, t1, a, a, p.store)
-		} else {
 			g.line(t0, t1, a, b, p.store)
 		}
 		t0, a = t1, b

@@ -71,8 +71,12 @@ func (p path) try(step float64) trial {
 // lost returns what the step of a trial loses of column i.
 func (p path) lost(i int, t *trial) (d detail) {
 	column := p.Columns[i]
+	size := max(-column.Min, column.Max)
+	if size == 0 {
+		return d
+	}
 	found, at := [2]float64{math.Inf(1), math.Inf(-1)}, [2]int{}
-	floor := 1e-3 * max(-column.Min, column.Max)
+	floor := 1e-3 * size
 	if p.celsius[i] { // 0 °C is no standstill
 		floor = 273
 	}
@@ -86,10 +90,7 @@ func (p path) lost(i int, t *trial) (d detail) {
 		}
 	}
 	p.cut(column, g)
-	size, spread := max(-column.Min, column.Max), g.total.square-g.total.sum*g.total.sum/g.total.width
-	if size == 0 {
-		return d
-	}
+	spread := g.total.square - g.total.sum*g.total.sum/g.total.width
 	isLoad := i == 0 && p.keeps[0] != Further
 	if !isLoad { // the noise on a steady voltage or speed does no damage
 		spread = max(spread, 0.01*g.total.square)
